@@ -1,0 +1,182 @@
+"""Every frame that settlement reads.
+
+Volumes are MWh, levels MW, prices £/MWh and times UTC. Export is positive and import negative.
+"""
+
+import polars as pl
+
+from settlement.schema import PERIOD_COLUMNS, TIME, ColumnType, Schema
+
+_SEGMENT: dict[str, ColumnType] = {
+    "start_at": TIME,
+    "start_level": pl.Float64,
+    "end_at": TIME,
+    "end_level": pl.Float64,
+}
+
+# The price
+
+ACTIONS = Schema(
+    "actions",
+    # A positive volume is a buy (an offer), a negative one a sell (a bid).
+    required={**PERIOD_COLUMNS, "volume": pl.Float64},
+    optional={
+        "source_id": (pl.String, None),  # the BM Unit, or the number of an adjustment action
+        "acceptance_number": (pl.Int64, None),
+        "pair_number": (pl.Int32, None),  # with no pair and no acceptance, the action is not a BM one
+        "original_price": (pl.Float64, None),  # empty for a NULL-priced action
+        "cadl_flag": (pl.Boolean, False),
+        "so_flag": (pl.Boolean, False),
+        "stor_flag": (pl.Boolean, False),
+        "emergency_flag": (pl.Boolean, False),  # a system Emergency Instruction
+        "demand_control_flag": (pl.Boolean, False),  # priced at VoLL; QSDC with so_flag, otherwise QBDC
+        "reserve_scarcity_price": (pl.Float64, None),  # as a published stack gives it
+        "loss_multiplier": (pl.Float64, 1.0),
+    },
+)
+MARKET_INDEX = Schema(
+    "market index",
+    required={**PERIOD_COLUMNS, "provider": pl.String},
+    optional={"price": (pl.Float64, None), "volume": (pl.Float64, None)},
+)
+PRICE_ADJUSTERS = Schema(
+    "price adjusters",
+    required=PERIOD_COLUMNS,
+    optional={"buy_price_adjustment": (pl.Float64, None), "sell_price_adjustment": (pl.Float64, None)},
+)
+LOSS_OF_LOAD = Schema(
+    "loss of load",
+    required=PERIOD_COLUMNS,
+    optional={"probability": (pl.Float64, None), "published_at": (TIME, None)},
+)
+PUBLISHED_PRICES = Schema(
+    "published prices",
+    required={**PERIOD_COLUMNS, "system_sell_price": pl.Float64, "system_buy_price": pl.Float64},
+)
+
+# The Balancing Mechanism
+
+PHYSICAL_NOTIFICATIONS = Schema(
+    "physical notifications",
+    required={**PERIOD_COLUMNS, "bm_unit": pl.String, **_SEGMENT},
+)
+PAIRS = Schema(
+    "bid-offer pairs",
+    required={
+        **PERIOD_COLUMNS,
+        "bm_unit": pl.String,
+        "pair_number": pl.Int32,
+        **_SEGMENT,
+        "offer_price": pl.Float64,
+        "bid_price": pl.Float64,
+    },
+)
+ACCEPTANCES = Schema(
+    "acceptances",
+    required={"bm_unit": pl.String, "acceptance_number": pl.Int64, "accepted_at": TIME, **_SEGMENT},
+    optional={
+        "so_flag": (pl.Boolean, False),
+        "stor_flag": (pl.Boolean, False),
+        "emergency_flag": (pl.Boolean, False),
+    },
+)
+ADJUSTMENTS = Schema(
+    "adjustment actions",
+    required={**PERIOD_COLUMNS, "adjustment_number": pl.Int64, "volume": pl.Float64},
+    optional={"cost": (pl.Float64, None), "so_flag": (pl.Boolean, False), "stor_flag": (pl.Boolean, False)},
+)
+
+# Units and parties. An account is "P" (production) or "C" (consumption).
+
+UNITS = Schema(
+    "BM Units",
+    required={"bm_unit": pl.String, "lead_party": pl.String},
+    optional={
+        "account": (pl.String, None),
+        "unit_type": (pl.String, None),  # Elexon's letter: T, E, G, S, I, V, M
+        "gsp_group": (pl.String, None),
+        "interconnector": (pl.String, None),
+        "loss_factor": (pl.Float64, None),  # TLF, where LOSS_FACTORS has none for the date
+        "credit_qualifying": (pl.Boolean, False),
+        "working_day_import_capability": (pl.Float64, None),  # the four credit assessment capabilities, MW
+        "non_working_day_import_capability": (pl.Float64, None),
+        "working_day_export_capability": (pl.Float64, None),
+        "non_working_day_export_capability": (pl.Float64, None),
+    },
+)
+TRADING_UNITS = Schema("Trading Units", required={"bm_unit": pl.String, "trading_unit": pl.String})
+LOSS_FACTORS = Schema(
+    "zonal loss factors",
+    # A factor holds from its date until the unit's next one.
+    required={"bm_unit": pl.String, "effective_date": pl.Date, "loss_factor": pl.Float64},
+)
+LOSS_MULTIPLIERS = Schema(
+    "published loss multipliers",
+    required={**PERIOD_COLUMNS, "bm_unit": pl.String, "loss_multiplier": pl.Float64},
+)
+METERED_VOLUMES = Schema(
+    "metered volumes",
+    required={**PERIOD_COLUMNS, "bm_unit": pl.String, "metered_volume": pl.Float64},
+    optional={"balancing_services_volume": (pl.Float64, 0.0)},  # QAS
+)
+CONTRACT_POSITIONS = Schema(
+    "contract positions",
+    # Net sales are positive. A position adds to any notifications of the same account.
+    required={**PERIOD_COLUMNS, "party": pl.String, "account": pl.String, "contract_volume": pl.Float64},
+)
+CONTRACT_NOTIFICATIONS = Schema(
+    "contract notifications",
+    # Of those with one reference and period, the last one made by Gate Closure stands.
+    required={
+        **PERIOD_COLUMNS,
+        "reference": pl.String,
+        "notified_at": TIME,
+        "seller": pl.String,
+        "seller_account": pl.String,
+        "buyer": pl.String,
+        "buyer_account": pl.String,
+        "volume": pl.Float64,
+    },
+)
+REALLOCATIONS = Schema(
+    "reallocations",
+    required={**PERIOD_COLUMNS, "bm_unit": pl.String, "subsidiary_party": pl.String},
+    optional={"fixed_volume": (pl.Float64, 0.0), "percentage": (pl.Float64, 0.0)},
+)
+
+# Suppliers' demand that has no half-hourly meter
+
+GROUP_TAKES = Schema(
+    "GSP Group takes",
+    # Demand is positive in these four frames; the metered volume that they give is negative.
+    required={**PERIOD_COLUMNS, "gsp_group": pl.String, "take": pl.Float64},
+)
+HALF_HOURLY_DEMAND = Schema(
+    "half-hourly demand",
+    required={**PERIOD_COLUMNS, "bm_unit": pl.String, "demand": pl.Float64},
+)
+CUSTOMER_COUNTS = Schema(
+    "customer counts",
+    required={
+        "settlement_date": pl.Date,
+        "bm_unit": pl.String,
+        "profile_class": pl.Int32,
+        "customers": pl.Int64,
+    },
+)
+LOAD_SHAPES = Schema(
+    "load shapes",
+    required={**PERIOD_COLUMNS, "profile_class": pl.Int32, "demand_per_customer": pl.Float64},
+)
+
+# Credit
+
+CREDIT_COVER = Schema(
+    "credit cover",
+    # In pounds, from its date until the party's next row.
+    required={"party": pl.String, "effective_date": pl.Date, "cover": pl.Float64},
+)
+CREDIT_ASSESSMENT_PRICES = Schema(
+    "Credit Assessment Prices",
+    required={"effective_date": pl.Date, "price": pl.Float64},
+)

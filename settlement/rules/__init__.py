@@ -1,0 +1,3 @@
+from settlement.rules.rule_set import Rules, RuleSet
+
+__all__ = ["RuleSet", "Rules"]
