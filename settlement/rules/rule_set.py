@@ -2,6 +2,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Protocol
 
+from settlement.rules.neutrality import NeutralPriceMethod, ScheduledBand
+
 
 @dataclass(frozen=True)
 class RuleSet:
@@ -22,6 +24,13 @@ class RuleSet:
     interconnectors_bear_losses: bool = False  # until P278
     interconnectors_share_residual: bool = False  # until P285
     information_imbalance_price: float = 0  # IIP, £/MWh
+
+    # P26
+    band: float = 0  # Trading Neutrality Band, MWh, wherever band_schedule has none
+    band_schedule: tuple[ScheduledBand, ...] = ()
+    neutral_price: NeutralPriceMethod = NeutralPriceMethod.EXCHANGE_MEAN
+    neutral_exchange: str = "APXMIDP"  # for ONE_EXCHANGE
+    neutral_minimum_trade: float = 0  # MWh, for LAST_TRADE
 
     def on(self, day: date) -> "RuleSet":
         return self
