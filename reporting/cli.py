@@ -1,0 +1,60 @@
+"""The `cashout` command: manage.py, with a database that sets itself up."""
+
+import os
+import sys
+from importlib.metadata import version
+
+import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+from django.db import OperationalError
+
+from reporting.config.home import create_home, home_folder
+from reporting.database.migration import migrate_if_needed
+
+# Our own commands migrate for themselves, once their arguments have been read.
+_DJANGO_COMMANDS_THAT_NEED_TABLES = {
+    "changepassword",
+    "clearsessions",
+    "createsuperuser",
+    "dumpdata",
+    "runserver",
+    "shell",
+}
+_DJANGO_COMMANDS_THAT_NEED_A_HOME = {"dbshell", "makemigrations", "migrate", "showmigrations"}
+_INTERRUPTED = 130
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "reporting.config.settings")
+    command = sys.argv[1] if len(sys.argv) > 1 else ""
+    if command in ("--version", "version"):
+        print(version("gb-cashout"))
+        return
+    if command == "demo":
+        _use_the_demo_home()
+    try:
+        django.setup()
+        if command in _DJANGO_COMMANDS_THAT_NEED_TABLES:
+            migrate_if_needed()
+        elif command in _DJANGO_COMMANDS_THAT_NEED_A_HOME:
+            create_home()
+        execute_from_command_line(sys.argv)
+    except ImproperlyConfigured as error:
+        sys.exit(f"cashout: {error}")
+    except OperationalError as error:
+        sys.exit(f"cashout: the database is not usable: {error}")
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again as it flushed at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        sys.exit(f"cashout: {error}")
+
+
+def _use_the_demo_home() -> None:
+    """Settings are read once, so the demo must leave the real database and queue before they are."""
+    os.environ["CASHOUT_HOME"] = str(home_folder() / "demo")
+    os.environ.pop("DATABASE_URL", None)
+    os.environ.pop("REDIS_URL", None)

@@ -1,0 +1,37 @@
+"""What all of Cashout's commands share."""
+
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from reporting.database.migration import migrate_if_needed
+from reporting.errors import CashoutError
+from settlement.errors import SettlementError
+
+# 1 is kept for a check that ran and found a difference.
+BAD_INPUT = 2
+
+
+class CashoutCommand(BaseCommand):
+    requires_system_checks = ()
+    suppressed_base_arguments = {
+        "--version",
+        "--verbosity",
+        "--settings",
+        "--pythonpath",
+        "--force-color",
+        "--no-color",
+    }
+    needs_database = True
+
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        try:
+            if self.needs_database:
+                migrate_if_needed()
+            return super().execute(*args, **options)
+        except (CashoutError, SettlementError) as error:
+            raise CommandError(str(error), returncode=BAD_INPUT) from error
+
+    def note(self, message: str) -> None:
+        """Goes to standard error, so that standard output holds the result alone."""
+        self.stderr.write(message, style_func=self.style.WARNING)

@@ -1,0 +1,87 @@
+"""How a dataset is declared. Loading, the API, downloads and admin all read this."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+from django.db import models
+
+from reporting.database.frames import column_types
+from reporting.market.models.base import Row
+from settlement.calendar import PERIOD_START
+from settlement.schema import PERIOD_KEY, ColumnType
+
+_BOOKKEEPING = ("id", "load_id", "superseded_by_id")
+
+PERIOD_FIELDS: dict[str, str | pl.Expr] = {
+    "settlementDate": "settlement_date",
+    "settlementPeriod": "settlement_period",
+}
+TIMED_PERIOD_FIELDS = {**PERIOD_FIELDS, "startTime": PERIOD_START}
+
+
+@dataclass(frozen=True)
+class Check:
+    """A rule that every row must keep. `faulty` is true on the rows that break it."""
+
+    column: str
+    faulty: pl.Expr
+    cause: str
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    name: str
+    title: str
+    model: type[Row]
+    # Insights' field names in Insights' order, each with its column or the expression that derives it.
+    fields: Mapping[str, str | pl.Expr]
+    # The field names that tell this dataset from all others in a file.
+    signature: Sequence[str]
+    # Elexon's code, where Elexon publishes it.
+    code: str | None = None
+    # A revision supersedes all the rows that share these columns. Left out, it supersedes one row.
+    revised_by: Sequence[str] = ()
+    # Fields of our own, which Insights' routes do not show.
+    extra_fields: Mapping[str, str] = field(default_factory=dict)
+    # Other files' headers for a column.
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    checks: Sequence[Check] = ()
+    # Fills in the stored columns that a file may leave out.
+    complete: Callable[[pl.DataFrame], pl.DataFrame] | None = None
+    # For a dataset whose files may hold part of a revision: (incoming, standing) -> incoming, made whole.
+    join_fragments: Callable[[pl.DataFrame, pl.DataFrame], pl.DataFrame] | None = None
+    # A party's own data, which only its users and staff may see.
+    private: bool = False
+
+    @cached_property
+    def model_fields(self) -> "dict[str, models.Field[Any, Any]]":
+        return {each.attname: each for each in self.model._meta.fields if each.attname not in _BOOKKEEPING}
+
+    @cached_property
+    def types(self) -> dict[str, ColumnType]:
+        return column_types(self.model, list(self.model_fields))
+
+    @cached_property
+    def key(self) -> list[str]:
+        (constraint,) = (
+            each for each in self.model._meta.constraints if isinstance(each, models.UniqueConstraint)
+        )
+        return list(constraint.fields)
+
+    @property
+    def revision_key(self) -> list[str]:
+        return list(self.revised_by) or self.key
+
+    @property
+    def is_dated(self) -> bool:
+        return "settlement_date" in self.types
+
+    @property
+    def is_half_hourly(self) -> bool:
+        return all(column in self.types for column in PERIOD_KEY)
+
+    def in_insights_names(self, rows: pl.DataFrame) -> pl.DataFrame:
+        return rows.select(**self.fields)

@@ -1,0 +1,5 @@
+"""A module for each family of datasets; `datasets` has one of the same name that declares them."""
+
+from reporting.market.models import balancing, base, parties, prices, units
+
+__all__ = ["balancing", "base", "parties", "prices", "units"]

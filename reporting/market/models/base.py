@@ -1,0 +1,79 @@
+"""What every stored dataset has in common: the load that brought each row, and the one that superseded it."""
+
+from typing import Self
+
+from django.db import models
+
+
+class Load(models.Model):
+    """One file, stored whole or not at all.
+
+    Loads take turns, so their ids rise in the order of their commits and an id names a point in time.
+    """
+
+    source = models.TextField(help_text="The file or address.")
+    sha256 = models.CharField("SHA-256", max_length=64)
+    simulated = models.BooleanField(default=False)
+    loaded_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"Load {self.pk}: {self.source}"
+
+
+class DatasetChange(models.Model):
+    """What one load did to one dataset. Counts are of rows."""
+
+    load = models.ForeignKey(Load, models.PROTECT, related_name="changes")
+    dataset = models.CharField(max_length=40)
+    new = models.IntegerField()
+    revised = models.IntegerField()
+    unchanged = models.IntegerField()
+    outdated = models.IntegerField(help_text="Kept as history, since a later publication is held.")
+    first_date = models.DateField(null=True)
+    last_date = models.DateField(null=True)
+    periods = models.IntegerField(null=True, help_text="How many settlement periods the rows cover.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["dataset", "load"], name="one_change_a_load")]
+
+    def __str__(self) -> str:
+        return f"{self.dataset} in load {self.load_id}"
+
+
+class RowQuerySet(models.QuerySet["Row"]):
+    def as_of(self, load_id: int | None) -> Self:
+        """The rows that stood once that load was stored, or that stand now."""
+        standing = models.Q(superseded_by__isnull=True)
+        if load_id is None:
+            return self.filter(standing)
+        return self.filter(standing | models.Q(superseded_by__gt=load_id), load__lte=load_id)
+
+
+class Row(models.Model):
+    # No database constraint on either: checking it row by row would double the time of a bulk load,
+    # and loads are never deleted.
+    load = models.ForeignKey(Load, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
+    superseded_by = models.ForeignKey(
+        Load, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False, null=True
+    )
+    published_at = models.DateTimeField(null=True)
+
+    objects = RowQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+
+class PeriodRow(Row):
+    settlement_date = models.DateField()
+    settlement_period = models.PositiveSmallIntegerField()
+
+    class Meta:
+        abstract = True
+        indexes = [models.Index(fields=["settlement_date", "settlement_period"])]
+
+
+def one_standing_row_for(*key: str) -> list[models.BaseConstraint]:
+    """A model's constraints. Its dataset reads the key from here."""
+    standing = models.Q(superseded_by__isnull=True)
+    return [models.UniqueConstraint(fields=key, condition=standing, name="%(app_label)s_%(class)s_key")]

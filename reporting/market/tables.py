@@ -1,0 +1,103 @@
+"""Rows of one dataset, checked and ready to store or to settle."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from reporting.errors import CashoutError
+from reporting.market.datasets.declaration import Check, Dataset
+from settlement.calendar import period_count
+
+# Where a row stood in its file. A reader adds it; without it rows count from 1.
+ROW_NUMBER = "row_number"
+
+
+class RowError(CashoutError):
+    """A row breaks its dataset's rules. The caller knows the file, and adds its name."""
+
+    def __init__(self, row: int, column: str, cause: str) -> None:
+        super().__init__(f"row {row}, {column}: {cause}")
+        self.row, self.column, self.cause = row, column, cause
+
+
+@dataclass(frozen=True)
+class Table:
+    dataset: Dataset
+    rows: pl.DataFrame
+    # Columns of which the source said nothing. A poorer copy of a stored row is no revision of it.
+    unstated: frozenset[str] = frozenset()
+
+
+def make_table(dataset: Dataset, rows: pl.DataFrame) -> Table:
+    """Completes and checks typed rows that have the dataset's column names. Raises RowError."""
+    absent = [column for column in dataset.types if column not in rows.columns]
+    if ROW_NUMBER not in rows.columns:
+        rows = rows.with_row_index(ROW_NUMBER, offset=1)
+    rows = rows.with_columns(pl.lit(None).alias(column) for column in absent)
+    rows = rows.select(ROW_NUMBER, *dataset.types).cast(pl.Schema(dataset.types))
+    rows = rows.with_columns(
+        pl.col(column).fill_null(field.default)
+        for column, field in dataset.model_fields.items()
+        if field.has_default()
+    )
+    if dataset.complete:
+        rows = dataset.complete(rows)
+    for check in _column_checks(dataset):
+        _enforce(check, rows)
+    if dataset.is_half_hourly:
+        _refuse_periods_that_the_day_lacks(rows)
+    rows = _without_repeats(dataset, rows)
+    for check in dataset.checks:
+        _enforce(check, rows)
+    unstated = frozenset(column for column in absent if dataset.model_fields[column].null)
+    return Table(dataset, rows.drop(ROW_NUMBER), unstated)
+
+
+def _column_checks(dataset: Dataset) -> Iterator[Check]:
+    for column, field in dataset.model_fields.items():
+        if not field.null:
+            yield Check(column, pl.col(column).is_null(), "is empty")
+        if dataset.types[column] == pl.Float64:
+            yield Check(column, ~pl.col(column).is_finite(), "is not a finite number")
+        if field.choices:
+            allowed = [str(value) for value, _ in field.flatchoices]
+            yield Check(column, ~pl.col(column).is_in(allowed), f"must be {' or '.join(allowed)}")
+
+
+def _enforce(check: Check, rows: pl.DataFrame) -> None:
+    faulty = rows.select(check.faulty).to_series()
+    if faulty.any():
+        row = rows.row(faulty.arg_true()[0], named=True)
+        value = row[check.column]
+        raise RowError(
+            row[ROW_NUMBER], check.column, check.cause if value is None else f"{value} {check.cause}"
+        )
+
+
+def _refuse_periods_that_the_day_lacks(rows: pl.DataFrame) -> None:
+    doubtful = rows.filter(~pl.col("settlement_period").is_between(1, 46))
+    doubtful = doubtful.unique(["settlement_date", "settlement_period"], keep="first", maintain_order=True)
+    for row, day, period in doubtful.select(ROW_NUMBER, "settlement_date", "settlement_period").iter_rows():
+        if not 1 <= period <= period_count(day):
+            cause = f"there is no period {period} on {day}, which has {period_count(day)} periods"
+            raise RowError(row, "settlement_period", cause)
+
+
+def _without_repeats(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
+    """Drops exact repeats, which overlapping downloads leave, and refuses rows that contradict each other."""
+    key = list(dict.fromkeys([*dataset.key, "published_at"]))
+    if rows.select(key).hash_rows().n_unique() == rows.height:
+        return rows
+    rows = rows.unique(list(dataset.types), keep="first", maintain_order=True)
+    clashes = rows.filter(~pl.struct(key).is_first_distinct())
+    if clashes.is_empty():
+        return rows
+    later = clashes.row(0, named=True)
+    earlier = rows.filter(pl.all_horizontal(pl.col(name).eq_missing(later[name]) for name in key)).row(
+        0, named=True
+    )
+    column = next(name for name in dataset.types if later[name] != earlier[name])
+    identity = ", ".join(str(later[name]) for name in dataset.key if later[name] is not None)
+    cause = f"{later[column]} contradicts {earlier[column]} in row {earlier[ROW_NUMBER]}, also for {identity}"
+    raise RowError(later[ROW_NUMBER], column, cause)
