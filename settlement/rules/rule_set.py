@@ -1,21 +1,49 @@
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Protocol
+from typing import Any, Protocol
 
+from settlement.errors import RulesError
+from settlement.rules.choices import (
+    DeemedPrice,
+    DefaultPrice,
+    DemandControl,
+    EmergencyPayment,
+    EmergencyPricing,
+    Tagging,
+)
 from settlement.rules.neutrality import NeutralPriceMethod, ScheduledBand
+from settlement.rules.parameters import PARAMETERS, PRICE_PARAMETERS, parameter_named
 
 
 @dataclass(frozen=True)
 class RuleSet:
-    """Every choice and number that the engine needs. The defaults are today's rules."""
+    """Every choice and number that the engine needs. The defaults are today's rules.
+
+    `settlement.rules.parameters` describes each field and gives its range.
+    """
 
     # The price
     dmat: float = 0.1  # De Minimis Acceptance Threshold, MWh
     cadl: float = 10  # Continuous Acceptance Duration Limit, minutes
-    par: float = 1  # Price Average Reference volume, MWh
+    par: float = 1  # Price Average Reference volume, MWh; infinite for the whole of NIV
     rpar: float = 1  # Replacement Price Average Reference volume, MWh
     voll: float = 6000  # Value of Lost Load, £/MWh
     liquidity_threshold: float = 25  # MWh below which a market index provider counts for nothing
+    brl: float = 5  # Balancing Reserve Level, MWh, for trade tagging
+    tagging: Tagging = Tagging.FLAGGED
+    single_price: bool = True  # P305
+    scarcity_pricing: bool = True  # P305
+    price_adjusters: bool = True  # P8
+    equal_price_arbitrage: bool = True
+    default_price: DefaultPrice = DefaultPrice.SUBMITTED
+
+    # Emergency Instructions and demand control
+    emergency_pricing: EmergencyPricing = EmergencyPricing.OWN_PRICE
+    emergency_payment: EmergencyPayment = EmergencyPayment.PREVAILING_PRICE
+    demand_control: DemandControl = DemandControl.VOLL
+    deemed_price: DeemedPrice = DeemedPrice.MARGINAL
+    deemed_fixed_price: float = 0  # £/MWh, for FIXED
 
     # Charges
     gate_closure: float = 60  # minutes before the period starts
@@ -32,8 +60,53 @@ class RuleSet:
     neutral_exchange: str = "APXMIDP"  # for ONE_EXCHANGE
     neutral_minimum_trade: float = 0  # MWh, for LAST_TRADE
 
+    def __post_init__(self) -> None:
+        for name, parameter in PARAMETERS.items():
+            object.__setattr__(self, name, parameter.read(getattr(self, name)))
+        self._refuse_contradictions()
+
+    def __str__(self) -> str:
+        changes = [
+            f"{name}={parameter.text(getattr(self, name))}"
+            for name, parameter in PARAMETERS.items()
+            if getattr(self, name) != getattr(RuleSet, name)
+        ]
+        return f"current ({', '.join(changes)})" if changes else "current"
+
     def on(self, day: date) -> "RuleSet":
         return self
+
+    def prices_like(self, other: "RuleSet") -> bool:
+        """Whether the two differ, if at all, only in what bears on charges."""
+        return all(getattr(self, each.name) == getattr(other, each.name) for each in PRICE_PARAMETERS)
+
+    def to_dict(self) -> dict[str, float | str | bool]:
+        """Every field, fit for JSON."""
+        return {name: parameter.write(getattr(self, name)) for name, parameter in PARAMETERS.items()}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "RuleSet":
+        """A field that is left out takes today's value."""
+        return cls(**{parameter_named(name).name: value for name, value in values.items()})
+
+    def _refuse_contradictions(self) -> None:
+        if self.tagging is Tagging.TRADE and self.single_price:
+            raise RulesError(
+                "Trade tagging gives two averages and no main price, so single_price must be false."
+            )
+        if self.tagging is not Tagging.TRADE and self.default_price is not DefaultPrice.SUBMITTED:
+            raise RulesError(
+                "P79 and its options change the default prices of the two-average regimes, "
+                "which P78 replaced with the market price. Try neta+p79."
+            )
+        if (
+            self.emergency_payment is EmergencyPayment.CLAIMED
+            and self.emergency_pricing is not EmergencyPricing.REPLACED
+        ):
+            raise RulesError(
+                "Where compensation is claimed apart (P175) an instruction has no price of its own, "
+                "so emergency_pricing must be replaced."
+            )
 
 
 class Rules(Protocol):

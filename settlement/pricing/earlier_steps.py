@@ -1,0 +1,103 @@
+"""The steps before P217A, when system volume was left out of the average instead of being repriced.
+
+These rules had no SO flag on acceptances and no itemised adjustment actions. So an acceptance's SO flag is
+ignored, and an adjustment action is system BSAD if it is flagged or has no price, and energy BSAD if not.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from settlement.pricing.precision import Flags, Integers, to_units, whole
+from settlement.pricing.ranking import Ranking, mean_price
+from settlement.pricing.stack import Stack, opposite
+from settlement.pricing.steps import arbitrage_volume, is_de_minimis, tag_price_average_reference
+
+# Beyond every price, but short of the infinite expense of unpriced acceptances.
+_SYSTEM_BSAD_EXPENSE = np.finfo(np.float64).max
+
+
+def tag_unpriced_stack(stack: Stack) -> Stack:
+    """From P78 to P217A."""
+    return (
+        stack.pipe(unprice_system_volume)
+        .pipe(tag_de_minimis_acceptances)
+        .pipe(tag_arbitrage_acceptances)
+        .pipe(net_adjustments)
+        .pipe(tag_unpriced_volume_first)
+        .pipe(tag_price_average_reference)
+    )
+
+
+def tag_trades(stack: Stack) -> Stack:
+    """From NETA's first day to P78."""
+    return (
+        stack.pipe(unprice_system_volume)
+        .pipe(tag_de_minimis_acceptances)
+        .pipe(tag_arbitrage_acceptances)
+        .pipe(tag_beyond_reserve_level)
+        .pipe(keep_priced_volume)
+    )
+
+
+def unprice_system_volume(stack: Stack) -> Stack:
+    """One short acceptance unprices all its unit's volume in the period (TQUAO and TQUAB)."""
+    units = Ranking.of(stack.period, stack.unit, among=stack.unit >= 0)
+    unit_is_short = units.total_of_tie(stack.is_short.astype(np.int64)) > 0
+    is_system = np.where(stack.is_adjustment, stack.is_flagged, unit_is_short)
+    return replace(stack, price=np.where(is_system, np.nan, stack.price))
+
+
+def tag_de_minimis_acceptances(stack: Stack) -> Stack:
+    """Only priced acceptances (QAPO and QAPB) are tested."""
+    is_priced = _is_priced_acceptance(stack)
+    is_tagged = is_priced & is_de_minimis(replace(stack, volume=stack.volume * is_priced))
+    return stack.leaving(stack.volume * ~is_tagged, after="dmat")
+
+
+def tag_arbitrage_acceptances(stack: Stack) -> Stack:
+    """BSAD is not yet in the stack."""
+    tagged = arbitrage_volume(stack, among=_is_priced_acceptance(stack))
+    return stack.leaving(stack.volume - tagged, after="arbitrage")
+
+
+def net_adjustments(stack: Stack) -> Stack:
+    """A period has one net energy volume (EBVA or ESVA) and one net system volume (SBVA or SSVA).
+
+    The energy volume is priced at the mean of all the period's energy actions, bought and sold.
+    """
+    is_energy = stack.is_adjustment & stack.is_priced
+    energy, system = stack.volume * is_energy, stack.volume * (stack.is_adjustment & ~is_energy)
+    energy_price = mean_price(stack.period, stack.price, energy, stack.side_count // 2)
+    volume = np.where(stack.is_adjustment, _net(stack, energy) + _net(stack, system), stack.volume)
+    priced = replace(stack, price=np.where(is_energy, energy_price[stack.period], stack.price))
+    return priced.leaving(volume, after="arbitrage")
+
+
+def tag_unpriced_volume_first(stack: Stack) -> Stack:
+    """NIV tagging takes unpriced acceptances, then system BSAD, then the most expensive priced volume."""
+    expense = np.where(stack.is_adjustment & ~stack.is_priced, _SYSTEM_BSAD_EXPENSE, stack.expense)
+    return stack.leaving(stack.cheapest(stack.volume, stack.excess(stack.volume), expense), after="niv")
+
+
+def tag_beyond_reserve_level(stack: Stack) -> Stack:
+    """Trade tagging: the expensive end of each side loses what the smaller side has beyond BRL."""
+    volume = stack.volume * _is_priced_acceptance(stack)
+    totals = stack.total(volume)
+    beyond_reserve = np.maximum(np.minimum(totals, opposite(totals)) - to_units(stack.rules.brl), 0)
+    return stack.leaving(stack.volume - stack.cheapest(volume, beyond_reserve, -stack.expense), after="niv")
+
+
+def keep_priced_volume(stack: Stack) -> Stack:
+    """There is no PAR: each price averages all the priced volume of its side."""
+    return stack.leaving(stack.volume * stack.is_priced, after="par")
+
+
+def _is_priced_acceptance(stack: Stack) -> Flags:
+    return stack.is_priced & ~stack.is_adjustment
+
+
+def _net(stack: Stack, volume: Integers) -> Integers:
+    """The smaller side goes, and each action of the larger keeps the same fraction."""
+    fraction = stack.excess(volume) / np.maximum(stack.total(volume), 1)
+    return whole(volume * fraction[stack.side])

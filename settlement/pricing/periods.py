@@ -1,0 +1,52 @@
+"""The periods to price, each with the inputs that belong to the period and not to an action."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from settlement.calendar import period_count_of
+from settlement.errors import InputError
+from settlement.pricing.precision import DECIMALS
+from settlement.rules import RuleSet
+from settlement.schema import PERIOD_KEY
+
+_DATE, _PERIOD = pl.col("settlement_date"), pl.col("settlement_period")
+# One number for a period, in order of time. Adding 1 gives the next period of the same day.
+PERIOD_CODE = _DATE.cast(pl.Int64) * 2**32 + _PERIOD
+
+
+def distinct_periods(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """In order. Raises InputError for a period that its day lacks."""
+    periods = pl.concat(frame.select(PERIOD_KEY) for frame in frames)
+    periods = periods.filter(PERIOD_CODE.is_first_distinct()).sort(PERIOD_KEY)
+    lacking = periods.with_columns(count=period_count_of(_DATE)).filter(~_PERIOD.is_between(1, "count"))
+    if not lacking.is_empty():
+        day, period, count = lacking.row(0)
+        raise InputError(f"there is no period {period} on {day}, which has {count} periods")
+    return periods
+
+
+def join_by_period(frame: pl.DataFrame, other: pl.DataFrame) -> pl.DataFrame:
+    """Keeps every row of `frame`, in its order."""
+    return frame.join(other, on=PERIOD_KEY, how="left", maintain_order="left")
+
+
+def market_prices(market_index: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
+    """MP (T4.3A): the providers' volume-weighted mean, and empty where none traded enough."""
+    price, volume = pl.col("price"), pl.col("volume")
+    counted = pl.when(price.is_not_null() & (volume >= rules.liquidity_threshold)).then(volume).otherwise(0)
+    mean = (price * counted).sum() / counted.sum()
+    return market_index.group_by(PERIOD_KEY).agg(
+        market_price=pl.when(counted.sum() > 0).then(mean.round(DECIMALS)),
+        has_market_index=((volume == 0) | (price.is_not_null() & volume.is_not_null())).any(),
+    )
+
+
+def scarcity_prices(loss_of_load: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
+    """RSVP (T3.13): VoLL times the last loss of load probability published for the period."""
+    return (
+        loss_of_load.drop_nulls("probability")
+        .sort("published_at", "probability")
+        .unique(PERIOD_KEY, keep="last")
+        .select(*PERIOD_KEY, scarcity_price=(pl.col("probability") * rules.voll).round(DECIMALS))
+    )

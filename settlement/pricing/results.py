@@ -1,0 +1,51 @@
+from dataclasses import dataclass
+
+import polars as pl
+
+from settlement.schema import PERIOD_KEY
+
+PRICE_COLUMNS = [
+    *PERIOD_KEY,
+    "system_sell_price",
+    "system_buy_price",
+    "net_imbalance_volume",
+    "price_derivation_code",
+    "reserve_scarcity_price",
+    "sell_price_adjustment",
+    "buy_price_adjustment",
+    "replacement_price",
+    "replacement_price_reference_volume",
+    "total_accepted_offer_volume",
+    "total_accepted_bid_volume",
+    "total_adjustment_sell_volume",
+    "total_adjustment_buy_volume",
+    "total_system_tagged_accepted_offer_volume",
+    "total_system_tagged_accepted_bid_volume",
+    "total_system_tagged_adjustment_sell_volume",
+    "total_system_tagged_adjustment_buy_volume",
+    "market_price",
+    "buy_price_defaulted",
+    "sell_price_defaulted",
+    "missing_inputs",
+]
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """`prices` has a row for each period, in order. `stack` has one for each action, as they were given."""
+
+    prices: pl.DataFrame
+    stack: pl.DataFrame
+
+    def ranked_stack(self) -> pl.DataFrame:
+        return rank_stack(self.stack)
+
+
+def rank_stack(stack: pl.DataFrame) -> pl.DataFrame:
+    """Each period's buys and then its sells, cheapest first, with a sequence_number from 1 on each side."""
+    is_sell = pl.col("volume") < 0
+    expense = pl.when(is_sell).then(-pl.col("stack_price")).otherwise("stack_price")
+    tie_breaks = ["source_id", "acceptance_number", "pair_number", "volume"]
+    return stack.sort(*PERIOD_KEY, is_sell, expense, *tie_breaks, nulls_last=True).with_columns(
+        sequence_number=pl.int_range(1, pl.len() + 1, dtype=pl.Int32).over(*PERIOD_KEY, is_sell)
+    )

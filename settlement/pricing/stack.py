@@ -1,0 +1,109 @@
+"""The actions of some periods on their way through the steps."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from settlement.pricing.precision import Flags, Floats, Integers, to_units, whole
+from settlement.pricing.ranking import Ranking, mean_price
+from settlement.rules import RuleSet
+
+BUYS = slice(0, None, 2)
+SELLS = slice(1, None, 2)
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Period p has two sides: its buys are side 2p and its sells side 2p + 1.
+
+    Volumes are sizes, positive on both sides, in the units of `precision`. A NULL price is NaN.
+    """
+
+    rules: RuleSet
+
+    # For each side
+    market_price: Floats
+    replacement_price: Floats
+
+    # For each action
+    side: Integers
+    unit: Integers  # a number for the BM Unit, or -1
+    pair: Integers
+    price: Floats
+    loss_weight: Floats
+    is_adjustment: Flags
+    is_short: Flags  # CADL-flagged
+    is_flagged: Flags  # first-stage flagged
+    is_second_stage: Flags
+    is_repriced: Flags
+    volume: Integers  # what the steps so far have left
+    volume_after: dict[str, Integers] = field(default_factory=dict)
+
+    def pipe(self, step: Callable[["Stack"], "Stack"]) -> "Stack":
+        return step(self)
+
+    def leaving(self, volume: Integers, *, after: str) -> "Stack":
+        return replace(self, volume=volume, volume_after=self.volume_after | {after: volume})
+
+    @property
+    def side_count(self) -> int:
+        return len(self.market_price)
+
+    @property
+    def period(self) -> Integers:
+        return self.side >> 1
+
+    @property
+    def sign(self) -> Integers:
+        """1 for a buy and -1 for a sell."""
+        return 1 - 2 * (self.side & 1)
+
+    @property
+    def is_priced(self) -> Flags:
+        return ~np.isnan(self.price)
+
+    @cached_property
+    def expense(self) -> Floats:
+        """Rises towards the expensive end of each side: dear buys, cheap sells, then NULL prices (T-1 2)."""
+        return np.where(self.is_priced, self.price * self.sign, np.inf)
+
+    def total(self, volume: Integers) -> Integers:
+        """For each side."""
+        totals = np.zeros(self.side_count, dtype=np.int64)
+        np.add.at(totals, self.side, volume)
+        return totals
+
+    def excess(self, volume: Integers) -> Integers:
+        """For each side, how much more it has than the other side of its period, or 0."""
+        totals = self.total(volume)
+        return np.maximum(totals - opposite(totals), 0)
+
+    def highest_expense(self, among: Flags) -> Floats:
+        """For each side, or minus infinity where it has no such action."""
+        highest = np.full(self.side_count, -np.inf)
+        np.maximum.at(highest, self.side, np.where(among, self.expense, -np.inf))
+        return highest
+
+    def cheapest(self, volume: Integers, limit: Integers, expense: Floats | None = None) -> Integers:
+        """What each action has of the cheapest `limit` on its side."""
+        key = self.expense if expense is None else expense
+        return Ranking.of(self.side, key, among=(volume > 0) & (limit > 0)[self.side]).first(volume, limit)
+
+    def most_expensive(self, volume: Integers, megawatt_hours: float) -> Integers:
+        """What each action has of the most expensive so many MWh on its side."""
+        return self.cheapest(volume, np.full(self.side_count, to_units(megawatt_hours)), -self.expense)
+
+    def mean_price(self, weight: Integers) -> Floats:
+        """For each side, or NaN where it has no weight."""
+        return mean_price(self.side, self.price, weight, self.side_count)
+
+    def loss_weighted_price(self) -> Floats:
+        """The average of T4.4.2 and T4.4.3, before any adjuster."""
+        return self.mean_price(whole(self.volume * self.loss_weight))
+
+
+def opposite(by_side: Integers) -> Integers:
+    """Gives each side the value of the other side of its period."""
+    return by_side.reshape(-1, 2)[:, ::-1].ravel()

@@ -1,0 +1,83 @@
+"""What each action is, and the price and weight at which it enters the stack (T-1 1.2, T3.13 to T3.15)."""
+
+import polars as pl
+
+from settlement.pricing.periods import join_by_period
+from settlement.pricing.precision import DECIMALS
+from settlement.rules import REGIMES, DemandControl, RuleSet
+from settlement.rules.regimes import price_settings
+
+IS_BUY = pl.col("volume") > 0
+IS_DEMAND_CONTROL = pl.col("demand_control_flag")
+IS_ADJUSTMENT = (
+    pl.col("acceptance_number").is_null()
+    & pl.col("pair_number").is_null()
+    & ~pl.col("emergency_flag")
+    & ~IS_DEMAND_CONTROL
+)
+IS_ACCEPTANCE = ~IS_ADJUSTMENT & ~IS_DEMAND_CONTROL
+IS_STOR = pl.col("stor_flag") & IS_BUY
+
+
+def at_own_prices(actions: pl.DataFrame) -> pl.DataFrame:
+    return actions.with_columns(stack_price="original_price")
+
+
+def price_scarcity(actions: pl.DataFrame, scarcity_prices: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
+    """A STOR action is priced at no less than RSVP (T3.14). With no RSVP it keeps its own price."""
+    if not rules.scarcity_pricing:
+        return actions
+    rows = actions.select(IS_STOR).to_series().arg_true()
+    if rows.is_empty():
+        return actions
+    floor = pl.coalesce("scarcity_price", published_scarcity_price(rules))
+    price = pl.when(floor > pl.col("stack_price")).then(floor).otherwise("stack_price")
+    prices = join_by_period(actions[rows], scarcity_prices).select(price).to_series()
+    return actions.with_columns(actions["stack_price"].clone().scatter(rows, prices))
+
+
+def published_scarcity_price(rules: RuleSet) -> pl.Expr:
+    """A published RSVP was struck at the VoLL of its date. This is what it comes to at that of `rules`."""
+    struck_at = pl.lit(rules.voll)
+    for regime in REGIMES.values():
+        if "voll" in regime.changes:
+            since = pl.col("settlement_date") >= regime.start_date
+            struck_at = pl.when(since).then(price_settings(regime)["voll"]).otherwise(struck_at)
+    scale = pl.when(struck_at > 0).then(rules.voll / struck_at).otherwise(1)
+    return (pl.col("reserve_scarcity_price") * scale).round(DECIMALS)
+
+
+def price_demand_control(actions: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
+    """QSDC and QBDC are priced at VoLL (T3.15)."""
+    if rules.demand_control is not DemandControl.VOLL or not actions["demand_control_flag"].any():
+        return actions
+    return actions.with_columns(
+        stack_price=pl.when(IS_DEMAND_CONTROL).then(rules.voll).otherwise("stack_price")
+    )
+
+
+def is_accepted(rules: RuleSet) -> pl.Expr:
+    """Whether an action is an accepted offer or bid, which P138 deems demand control to be."""
+    return ~IS_ADJUSTMENT if rules.demand_control is DemandControl.DEEMED_OFFER else IS_ACCEPTANCE
+
+
+def loss_weight(rules: RuleSet) -> pl.Expr:
+    """TLM for accepted offers and bids, and 1 for adjustment, STOR and demand control actions (T4.4)."""
+    bears_losses = is_accepted(rules) & ~IS_STOR if rules.scarcity_pricing else is_accepted(rules)
+    return pl.when(bears_losses).then("loss_multiplier").otherwise(1.0)
+
+
+def is_short(rules: RuleSet) -> pl.Expr:
+    return pl.col("cadl_flag") & (rules.cadl > 0)
+
+
+def is_first_stage_flagged(rules: RuleSet) -> pl.Expr:
+    """T-1 3 to 5."""
+    return is_short(rules) | pl.col("so_flag") | pl.col("emergency_flag")
+
+
+def counted_volume(rules: RuleSet) -> pl.Expr:
+    """Before P305, demand control was no part of the stack."""
+    if rules.demand_control is DemandControl.IGNORED:
+        return pl.when(IS_DEMAND_CONTROL).then(0.0).otherwise("volume")
+    return pl.col("volume")

@@ -1,0 +1,74 @@
+"""Changes that were proposed to the Code, each an option on top of a regime."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from settlement.errors import RulesError
+from settlement.rules.choices import DefaultPrice, DemandControl, EmergencyPayment, EmergencyPricing
+from settlement.rules.parameters import PARAMETERS
+
+
+@dataclass(frozen=True)
+class Modification:
+    """`options` names the parameters that tune it."""
+
+    name: str
+    title: str
+    description: str
+    changes: Mapping[str, Any]
+    options: tuple[str, ...] = ()
+
+
+# fmt: off
+_PROPOSED = (
+    Modification("p172", "Emergency Instructions unpriced (P172)",
+                 "A system instruction counts in NIV, but its price is not used.",
+                 {"emergency_pricing": EmergencyPricing.UNPRICED}),
+    Modification("p172-alt", "Emergency Instructions replaced (P172 alternative)",
+                 "A system instruction gives way to the bids or offers that would have been taken.",
+                 {"emergency_pricing": EmergencyPricing.REPLACED}),
+    Modification("p172-alt-single", "Emergency Instructions at one replacement price",
+                 "A system instruction takes the volume-weighted mean price of its replacements.",
+                 {"emergency_pricing": EmergencyPricing.REPLACED_AT_MEAN}),
+    Modification("p173", "Emergency Instructions at avoidable cost (P173)",
+                 "An instruction is priced and paid at the unit's avoidable cost.",
+                 {"emergency_payment": EmergencyPayment.AVOIDABLE_COST}),
+    Modification("p175", "Emergency Instructions compensated apart (P175)",
+                 "Instructions and intertrips are replaced in the stack, and have no BM cashflow.",
+                 {"emergency_pricing": EmergencyPricing.REPLACED,
+                  "emergency_payment": EmergencyPayment.CLAIMED}),
+    Modification("p138", "Demand control as a deemed offer (P138)",
+                 "Demand shed on instruction is an accepted offer, at the marginal price.",
+                 {"demand_control": DemandControl.DEEMED_OFFER},
+                 options=("deemed_price", "deemed_fixed_price", "voll")),
+    Modification("p79", "Default prices from available volume (P79)",
+                 "Only an offer or bid that could have been taken sets a default price.",
+                 {"default_price": DefaultPrice.AVAILABLE, "price_adjusters": True}),
+    Modification("p79-days", "Default prices from earlier days",
+                 "The mean of the same period on the last three days when it did not default.",
+                 {"default_price": DefaultPrice.EARLIER_DAYS}),
+    Modification("p79-neighbours", "Default prices from neighbouring periods",
+                 "The mean of the periods either side that did not default.",
+                 {"default_price": DefaultPrice.NEIGHBOURS}),
+    Modification("p26", "Trading Neutrality Band (P26)",
+                 "The first 1 MWh of an account's imbalance is cashed out at a Neutral Price.",
+                 {"band": 1},
+                 options=("band", "band_schedule", "neutral_price", "neutral_exchange",
+                          "neutral_minimum_trade")),
+)
+# fmt: on
+MODIFICATIONS = {modification.name: modification for modification in _PROPOSED}
+
+
+def refuse_rivals(modifications: Sequence[Modification]) -> None:
+    """Two modifications that decide the same thing cannot both hold."""
+    for one, other in combinations(modifications, 2):
+        if one is other:
+            raise RulesError(f"{one.name} is named twice.")
+        if shared := [name for name in one.changes if name in other.changes]:
+            raise RulesError(
+                f"{one.name} and {other.name} cannot be combined: they are rival rules for the same thing "
+                f"({PARAMETERS[shared[0]].title}). Choose one."
+            )
