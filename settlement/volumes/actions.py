@@ -1,0 +1,96 @@
+"""Accepted volumes and adjustment actions, as the system actions that the price starts from (Annex T-1 1.2)."""
+
+import polars as pl
+
+from settlement.calendar import PERIOD_LENGTH, settlement_date_of, settlement_period_of
+from settlement.errors import InputError
+from settlement.inputs import ACTIONS, ADJUSTMENTS, LOSS_MULTIPLIERS
+from settlement.rules import Rules, Tagging
+from settlement.schema import PERIOD_KEY, Schema
+from settlement.volumes.accepted import Volumes
+
+_UNIT_KEY = [*PERIOD_KEY, "bm_unit"]
+
+
+def build_actions(
+    volumes: Volumes,
+    adjustments: pl.DataFrame | None,
+    rules: Rules,
+    *,
+    loss_multipliers: pl.DataFrame | None = None,
+) -> pl.DataFrame:
+    """An ACTIONS frame: the offers, the bids, then the adjustment actions. With no TLM given, it is 1."""
+    accepted = _flag_short(volumes, rules).pipe(_with_loss_multipliers, loss_multipliers)
+    sides = [
+        accepted.filter(pl.col(f"{side}_volume") != 0).rename(
+            {"bm_unit": "source_id", f"{side}_volume": "volume", f"{side}_price": "original_price"}
+        )
+        for side in ("offer", "bid")
+    ]
+    return pl.concat(map(ACTIONS.conform, [*sides, _adjustment_actions(adjustments)]), rechunk=True)
+
+
+def _flag_short(volumes: Volumes, rules: Rules) -> pl.DataFrame:
+    """An acceptance is CADL-flagged if its CAD is less than the CADL of the settlement date (T-1 3)."""
+    rule_sets = {day: rules.on(day) for day in volumes.accepted["settlement_date"].unique()}
+    limits = {day: float(rule_set.cadl) for day, rule_set in rule_sets.items()}
+    cadl = pl.col("settlement_date").replace_strict(limits, default=0.0, return_dtype=pl.Float64)
+    is_short = pl.col("continuous_minutes") < cadl
+    accepted = volumes.accepted.with_columns(cadl_flag=is_short)
+    earlier_dates = [day for day, rule_set in rule_sets.items() if rule_set.tagging is not Tagging.FLAGGED]
+    if not earlier_dates:
+        return accepted
+    # Before P217A a short acceptance marked all its unit's volume in any period that it so much as touched.
+    touched = (
+        _periods_touched(volumes.durations.filter(pl.col("continuous_minutes") < max(limits.values())))
+        .filter(is_short, pl.col("settlement_date").is_in(earlier_dates))
+        .select(*_UNIT_KEY, is_touched=True)
+        .unique()
+    )
+    return accepted.join(touched, on=_UNIT_KEY, how="left", maintain_order="left").with_columns(
+        pl.col("cadl_flag") | pl.col("is_touched").is_not_null()
+    )
+
+
+def _periods_touched(durations: pl.DataFrame) -> pl.DataFrame:
+    """A point on a boundary touches the periods on both sides of it."""
+    first = (pl.col("start_at") - pl.duration(minutes=1)).dt.truncate(PERIOD_LENGTH)
+    moment = pl.col("moment")
+    return (
+        durations.with_columns(moment=pl.datetime_ranges(first, "end_at", PERIOD_LENGTH))
+        .explode("moment")
+        .with_columns(
+            settlement_date=settlement_date_of(moment), settlement_period=settlement_period_of(moment)
+        )
+    )
+
+
+def _with_loss_multipliers(accepted: pl.DataFrame, frame: pl.DataFrame | None) -> pl.DataFrame:
+    if frame is None:
+        return accepted
+    multipliers = LOSS_MULTIPLIERS.conform(frame)
+    joined = accepted.join(multipliers, on=_UNIT_KEY, how="left", maintain_order="left")
+    if joined.height == accepted.height:
+        return joined
+    return _with_loss_multipliers(accepted, _without_repeats(LOSS_MULTIPLIERS, multipliers, _UNIT_KEY))
+
+
+def _adjustment_actions(frame: pl.DataFrame | None) -> pl.DataFrame:
+    """BSAP is cost over volume, and NULL where there is no cost."""
+    adjustments = _without_repeats(
+        ADJUSTMENTS, ADJUSTMENTS.conform(frame), [*PERIOD_KEY, "adjustment_number"]
+    )
+    return adjustments.filter(pl.col("volume") != 0).with_columns(
+        source_id=pl.col("adjustment_number").cast(pl.String),
+        original_price=pl.col("cost") / pl.col("volume"),
+    )
+
+
+def _without_repeats(schema: Schema, frame: pl.DataFrame, key: list[str]) -> pl.DataFrame:
+    frame = frame.unique().sort(key)
+    if (clashes := frame.select(key).is_duplicated()).any():
+        first = frame.filter(clashes).row(0, named=True)
+        raise InputError(
+            f"{schema.name}: two rows disagree for {', '.join(f'{name} {first[name]}' for name in key)}"
+        )
+    return frame

@@ -1,0 +1,107 @@
+"""One axis of whole minutes, on which every unit has a lane of its own.
+
+A *position* stands for a unit and a minute, and a *slot* for a unit and a settlement period, so that one sort
+or search serves all units at once. The axis is in UTC, where every period starts on the hour or half hour,
+so midnight and clock changes need no special care.
+"""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import NoReturn, Self
+
+import numpy as np
+import polars as pl
+
+from settlement.calendar import (
+    PERIOD_LENGTH,
+    PERIOD_MINUTES,
+    day_start,
+    period_count,
+    settlement_date_of,
+    settlement_period_of,
+)
+from settlement.errors import InputError
+from settlement.schema import TIME
+from settlement.volumes.arrays import Flags, Integers
+
+MINUTE = 60_000_000  # in the microseconds that times are held in
+LANE_PERIODS = 2**28  # room for the years 1 to 9999
+LANE_MINUTES = LANE_PERIODS * PERIOD_MINUTES
+_ORIGIN = datetime.min.replace(tzinfo=UTC)
+_UNIX_MINUTE = (datetime(1970, 1, 1, tzinfo=UTC) - _ORIGIN) // timedelta(minutes=1)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    units: pl.Series  # in lane order
+
+    @classmethod
+    def of(cls, *frames: pl.DataFrame) -> Self:
+        return cls(pl.concat([frame["bm_unit"].unique() for frame in frames]).unique().sort())
+
+    def lanes(self, frame: pl.DataFrame) -> Integers:
+        return frame["bm_unit"].cast(pl.Enum(self.units)).to_physical().to_numpy().astype(np.int64)
+
+    def label(self, slots: Integers, periods: Integers) -> pl.DataFrame:
+        """The settlement_date, settlement_period and bm_unit of slots that lie in these ordered periods."""
+        lanes = slots // LANE_PERIODS
+        rows = np.searchsorted(periods, slots - lanes * LANE_PERIODS)
+        return _label_periods(periods)[rows].with_columns(self.units.gather(lanes))
+
+
+@dataclass(frozen=True)
+class Source:
+    """An input frame, kept so that a fault found in the arrays can be traced to its row."""
+
+    name: str
+    frame: pl.DataFrame
+
+    def check(self, faulty: Flags, cause: str, rows: Integers | None = None) -> None:
+        """`rows` gives the frame's row for each flag, where they are not in the frame's own order."""
+        if faulty.any():
+            first = faulty.argmax()
+            self._refuse(int(first if rows is None else rows[first]), cause)
+
+    def _refuse(self, row: int, cause: str) -> NoReturn:
+        values = self.frame.row(row, named=True)
+        subject = values["bm_unit"]
+        for kind in ("pair", "acceptance"):
+            if f"{kind}_number" in values:
+                subject += f" {kind} {values[f'{kind}_number']}"
+        raise InputError(f"{self.name}: {subject} at {values['start_at']:%Y-%m-%d %H:%M:%S} UTC {cause}")
+
+
+def minutes_of(times: pl.Series) -> tuple[Integers, Flags]:
+    """Each time's minute on a lane, and whether it falls between whole minutes."""
+    microseconds = times.to_physical().to_numpy()
+    minutes = microseconds // MINUTE
+    return minutes + _UNIX_MINUTE, minutes * MINUTE != microseconds
+
+
+def times_of(minutes: Integers) -> pl.Series:
+    return pl.Series((minutes - _UNIX_MINUTE) * MINUTE).cast(TIME)
+
+
+def periods_on_lane(name: str, frame: pl.DataFrame) -> Integers:
+    """Each row's settlement period, counted from the start of a lane."""
+    dates = frame["settlement_date"].unique().sort()
+    day = np.searchsorted(dates.to_physical().to_numpy(), frame["settlement_date"].to_physical().to_numpy())
+    firsts = np.array([(day_start(date) - _ORIGIN) // PERIOD_LENGTH for date in dates], dtype=np.int64)
+    counts = np.array([period_count(date) for date in dates], dtype=np.int64)
+    numbers = frame["settlement_period"].to_numpy()
+    if (unknown := (numbers < 1) | (numbers > counts[day])).any():
+        row = frame.row(int(unknown.argmax()), named=True)
+        subject = f" for {row['bm_unit']}" if "bm_unit" in row else ""
+        raise InputError(
+            f"{name}{subject}: there is no period {row['settlement_period']} on {row['settlement_date']}, "
+            f"which has {period_count(row['settlement_date'])} periods"
+        )
+    periods: Integers = (firsts - 1)[day] + numbers
+    return periods
+
+
+def _label_periods(periods: Integers) -> pl.DataFrame:
+    start_at = pl.col("start_at")
+    return pl.DataFrame({"start_at": times_of(periods * PERIOD_MINUTES)}).select(
+        settlement_date=settlement_date_of(start_at), settlement_period=settlement_period_of(start_at)
+    )
