@@ -81,6 +81,7 @@ def _tabulate(cells: pl.DataFrame, code: str | None) -> Table:
         dataset
         for dataset in DATASETS.values()
         if code in (None, dataset.code)
+        and (code or not dataset.needs_code)
         and all(
             dataset.fields[name] in list(_spellings(dataset, cells.columns)) for name in dataset.signature
         )

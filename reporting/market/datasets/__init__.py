@@ -1,9 +1,9 @@
-from reporting.market.datasets import balancing, parties, prices, units
+from reporting.market.datasets import balancing, notices, parties, prices, system, units
 from reporting.market.datasets.declaration import Dataset
 
 DATASETS: dict[str, Dataset] = {
     declared.name: declared
-    for module in (prices, balancing, units, parties)
+    for module in (prices, balancing, notices, system, units, parties)
     for declared in vars(module).values()
     if isinstance(declared, Dataset)
 }

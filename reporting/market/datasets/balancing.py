@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import polars as pl
 
 from reporting.market.datasets.declaration import PERIOD_FIELDS, Check, Dataset
@@ -69,6 +71,38 @@ PHYSICAL_NOTIFICATIONS = Dataset(
     revised_by=[*PERIOD_KEY, "bm_unit"],
     complete=_place_segments,
     checks=[_RUNS_FORWARDS],
+)
+
+QUIESCENT_NOTIFICATIONS = replace(
+    PHYSICAL_NOTIFICATIONS,
+    name="quiescent-notifications",
+    title="Quiescent physical notifications",
+    code="QPN",
+    model=models.QuiescentNotification,
+    needs_code=True,
+)
+
+EXPORT_LIMITS = Dataset(
+    name="export-limits",
+    title="Maximum export limits",
+    code="MELS",
+    model=models.ExportLimit,
+    fields={
+        **PERIOD_FIELDS,
+        **_TIMES,
+        **_LEVELS,
+        "notificationTime": "notified_at",
+        "notificationSequence": "notification_sequence",
+        **_UNIT_IDS,
+    },
+    signature=["timeFrom", "levelFrom", "levelTo", "notificationTime"],
+    revised_by=[*PERIOD_KEY, "bm_unit", "notification_sequence", "notified_at"],
+    complete=_place_segments,
+    checks=[_RUNS_FORWARDS],
+)
+
+IMPORT_LIMITS = replace(
+    EXPORT_LIMITS, name="import-limits", title="Maximum import limits", code="MILS", model=models.ImportLimit
 )
 
 PAIRS = Dataset(

@@ -46,6 +46,10 @@ class Dataset:
     revised_by: Sequence[str] = ()
     # Fields of our own, which Insights' routes do not show.
     extra_fields: Mapping[str, str] = field(default_factory=dict)
+    # Text that is kept exactly as published, spaces and all.
+    verbatim: Sequence[str] = ()
+    # Its columns are those of a commoner dataset, so a file of it must give its code.
+    needs_code: bool = False
     # Other files' headers for a column.
     aliases: Mapping[str, str] = field(default_factory=dict)
     checks: Sequence[Check] = ()

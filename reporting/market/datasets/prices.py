@@ -33,6 +33,7 @@ SYSTEM_PRICES = Dataset(
         "totalSystemTaggedAdjustmentBuyVolume": "total_system_tagged_adjustment_buy_volume",
     },
     signature=["systemSellPrice", "systemBuyPrice"],
+    extra_fields={"settlementRunType": "run_type"},
     aliases={"SSP": "system_sell_price", "SBP": "system_buy_price", "NIV": "net_imbalance_volume"},
 )
 
@@ -41,7 +42,8 @@ def _place_in_stack(rows: pl.DataFrame) -> pl.DataFrame:
     volume = pl.col("volume")
     by_sign = pl.when(volume > 0).then(pl.lit("offer")).when(volume < 0).then(pl.lit("bid"))
     # A volume of zero has no sign, so it goes with its neighbours in the file.
-    side = by_sign.forward_fill().backward_fill().over(PERIOD_KEY).fill_null("offer")
+    by_neighbours = by_sign.forward_fill().backward_fill()
+    side = pl.coalesce("side", by_neighbours.over(PERIOD_KEY), by_neighbours, pl.lit("offer"))
     place = pl.int_range(1, pl.len() + 1, dtype=pl.Int32).over(*PERIOD_KEY, "side", "published_at")
     return rows.with_columns(side=side).with_columns(pl.col("sequence_number").fill_null(place))
 
@@ -74,7 +76,7 @@ STACK = Dataset(
         "tlmAdjustedVolume": "tlm_adjusted_volume",
         "tlmAdjustedCost": "tlm_adjusted_cost",
     },
-    extra_fields={"emergencyFlag": "emergency_flag"},
+    extra_fields={"emergencyFlag": "emergency_flag", "side": "side"},
     signature=["originalPrice", "volume"],
     revised_by=[*PERIOD_KEY, "side"],
     complete=_place_in_stack,

@@ -25,6 +25,32 @@ class PhysicalNotification(Segment, PeriodRow):
         constraints = one_standing_row_for(*PERIOD_KEY, "bm_unit", *_SEGMENT_KEY)
 
 
+class QuiescentNotification(Segment, PeriodRow):
+    class Meta(PeriodRow.Meta):
+        constraints = one_standing_row_for(*PERIOD_KEY, "bm_unit", *_SEGMENT_KEY)
+
+
+class Limit(Segment, PeriodRow):
+    """One segment of a declaration. Declarations stand side by side, and may overlap."""
+
+    notified_at = models.DateTimeField(null=True)
+    notification_sequence = models.BigIntegerField(null=True)
+
+    class Meta(PeriodRow.Meta):
+        abstract = True
+        constraints = one_standing_row_for(
+            *PERIOD_KEY, "bm_unit", "notification_sequence", "notified_at", *_SEGMENT_KEY
+        )
+
+
+class ExportLimit(Limit):
+    pass
+
+
+class ImportLimit(Limit):
+    pass
+
+
 class BidOfferPair(Segment, PeriodRow):
     pair_number = models.IntegerField()
     offer_price = models.FloatField()

@@ -15,6 +15,7 @@ class Load(models.Model):
     sha256 = models.CharField("SHA-256", max_length=64)
     simulated = models.BooleanField(default=False)
     loaded_at = models.DateTimeField(db_index=True)
+    notes = models.TextField(blank=True, default="", help_text="What the file held that was not stored.")
 
     def __str__(self) -> str:
         return f"Load {self.pk}: {self.source}"

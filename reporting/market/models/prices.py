@@ -31,6 +31,7 @@ class PriceFigures(models.Model):
 
 class SystemPrice(PriceFigures, PeriodRow):
     bsad_defaulted = models.BooleanField("BSAD defaulted", null=True)
+    run_type = models.TextField(null=True)
 
     class Meta(PeriodRow.Meta):
         constraints = one_standing_row_for(*PERIOD_KEY)

@@ -1,0 +1,62 @@
+"""Demand and generation, in MW, and frequency."""
+
+from django.db import models
+
+from reporting.market.models.base import PeriodRow, Row, one_standing_row_for
+from settlement.schema import PERIOD_KEY
+
+
+class DemandOutturn(PeriodRow):
+    demand = models.IntegerField(null=True)
+
+    class Meta(PeriodRow.Meta):
+        abstract = True
+        constraints = one_standing_row_for(*PERIOD_KEY)
+
+
+class NationalDemand(DemandOutturn):
+    class Meta(DemandOutturn.Meta):
+        verbose_name_plural = "national demand"
+
+
+class TransmissionDemand(DemandOutturn):
+    class Meta(DemandOutturn.Meta):
+        verbose_name_plural = "transmission system demand"
+
+
+class DemandForecast(PeriodRow):
+    boundary = models.TextField(default="N", help_text="N is the whole country.")
+    demand = models.IntegerField(null=True)
+
+    class Meta(PeriodRow.Meta):
+        abstract = True
+        # Each forecast of a period stands beside the earlier ones.
+        constraints = one_standing_row_for(*PERIOD_KEY, "boundary", "published_at")
+
+
+class NationalDemandForecast(DemandForecast):
+    pass
+
+
+class TransmissionDemandForecast(DemandForecast):
+    pass
+
+
+class FuelGeneration(PeriodRow):
+    fuel_type = models.TextField()
+    generation = models.IntegerField(
+        null=True, help_text="For an interconnector, positive is an import to GB."
+    )
+
+    class Meta(PeriodRow.Meta):
+        verbose_name_plural = "generation by fuel"
+        constraints = one_standing_row_for(*PERIOD_KEY, "fuel_type")
+
+
+class Frequency(Row):
+    measured_at = models.DateTimeField(db_index=True)
+    frequency = models.FloatField()
+
+    class Meta:
+        verbose_name_plural = "frequency"
+        constraints = one_standing_row_for("measured_at")
