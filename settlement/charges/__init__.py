@@ -1,0 +1,83 @@
+"""From metered volumes, contracts, accepted volumes and prices to every party's bill.
+
+In every output, a positive sum of money is money to the party, unlike the Code's own mixed signs.
+"""
+
+from settlement.charges.band_analyses import (
+    ASSESSED_BANDS,
+    cashflows_by_band,
+    compare_neutral_prices,
+    imbalance_sizes,
+)
+from settlement.charges.columns import LINES, TRADING_LINES
+from settlement.charges.contracts import screen_notifications
+from settlement.charges.credit import (
+    CREDIT_LEVEL_PERCENTAGES,
+    DAILY_STATEMENTS,
+    Credit,
+    CreditBasis,
+    compute_credit,
+    credit_window,
+)
+from settlement.charges.formulas import FORMULAS, Formula
+from settlement.charges.gaps import Gap, describe_gaps
+from settlement.charges.inputs import (
+    ACCEPTED_VOLUMES,
+    EXCHANGE_BLOCK_PRICES,
+    EXCHANGE_DAILY_VOLUMES,
+    EXCHANGE_TRADES,
+    NOTIFIED_VOLUMES,
+    PRICES,
+    SUPPLIED_NEUTRAL_PRICES,
+    ChargeInputs,
+)
+from settlement.charges.losses import LossSource
+from settlement.charges.metering import compute_loss_multipliers
+from settlement.charges.neutral_price import compute_neutral_prices, exchange_prices, neutral_price_deadline
+from settlement.charges.pence import in_pounds, pounds
+from settlement.charges.result import Charges, total_by_party
+from settlement.charges.settle import compute_charges
+from settlement.charges.statements import Statements, compute_statements, reconcile
+from settlement.charges.supplier_volumes import compute_supplier_volumes
+
+__all__ = [
+    "ACCEPTED_VOLUMES",
+    "ASSESSED_BANDS",
+    "CREDIT_LEVEL_PERCENTAGES",
+    "DAILY_STATEMENTS",
+    "EXCHANGE_BLOCK_PRICES",
+    "EXCHANGE_DAILY_VOLUMES",
+    "EXCHANGE_TRADES",
+    "FORMULAS",
+    "LINES",
+    "NOTIFIED_VOLUMES",
+    "PRICES",
+    "SUPPLIED_NEUTRAL_PRICES",
+    "TRADING_LINES",
+    "ChargeInputs",
+    "Charges",
+    "Credit",
+    "CreditBasis",
+    "Formula",
+    "Gap",
+    "LossSource",
+    "Statements",
+    "cashflows_by_band",
+    "compare_neutral_prices",
+    "compute_charges",
+    "compute_credit",
+    "compute_loss_multipliers",
+    "compute_neutral_prices",
+    "compute_statements",
+    "compute_supplier_volumes",
+    "credit_window",
+    "describe_gaps",
+    "exchange_prices",
+    "imbalance_sizes",
+    "in_pounds",
+    "neutral_price_deadline",
+    "pounds",
+    "reconcile",
+    "screen_notifications",
+    "total_by_party",
+]

@@ -1,0 +1,106 @@
+"""What a lead party is paid and charged for its units in the Balancing Mechanism (BSC Sections T3 and T4)."""
+
+import polars as pl
+
+from settlement.charges.columns import UNIT_DAY_KEY, UNIT_KEY, sum_if_all_known, times, without_dust
+from settlement.charges.terms import with_terms
+
+_PAIR_KEY = [*UNIT_KEY, "pair_number", "offer_price", "bid_price", "non_delivery_exempt"]
+
+
+def total_by_pair(accepted: pl.DataFrame) -> pl.DataFrame:
+    """QAO and QAB (T3.9), summed over acceptances. Volume that is paid at another price keeps its own row."""
+    return (
+        accepted.filter((pl.col("offer_volume") != 0) | (pl.col("bid_volume") != 0))
+        .group_by(_PAIR_KEY)
+        .agg(pl.col("offer_volume", "bid_volume").sum())
+    )
+
+
+def add_expected_volumes(units: pl.DataFrame, pairs: pl.DataFrame, notified: pl.DataFrame) -> pl.DataFrame:
+    """QBS and QME (T4.3), and the volume that was accepted but not delivered, QNDO or QNDB (T4.8)."""
+    totals = pairs.group_by(UNIT_KEY).agg(pl.col("offer_volume", "bid_volume").sum())
+    notified = notified.drop_nulls("notified_volume")
+    notifying = notified.select(UNIT_DAY_KEY).unique().with_columns(notifies=True)
+    offers, bids = pl.col("offer_volume"), pl.col("bid_volume")
+    # A supplier unit that stays out of the mechanism need not notify, and the Code gives it an FPN of zero.
+    need_not_notify = pl.col("is_supplier") & ~pl.col("notifies")
+    shortfall = without_dust(pl.col("expected_volume") - pl.col("metered_volume"))
+    return (
+        units.join(totals, on=UNIT_KEY, how="left", maintain_order="left")
+        .join(notified, on=UNIT_KEY, how="left", maintain_order="left")
+        .join(notifying, on=UNIT_DAY_KEY, how="left", maintain_order="left")
+        .join(_chargeable(pairs), on=UNIT_KEY, how="left", maintain_order="left")
+        .with_columns(
+            offers.fill_null(0), bids.fill_null(0), pl.col("notifies", "chargeable").fill_null(False)
+        )
+        .with_columns(
+            balancing_volume=offers + bids + pl.col("balancing_services_volume"),
+            notified_volume=pl.coalesce(
+                "notified_volume", pl.when(need_not_notify & ~pl.col("chargeable")).then(0.0)
+            ),
+        )
+        .with_columns(expected_volume=pl.col("notified_volume") + pl.col("balancing_volume"))
+        .with_columns(
+            non_delivered_volume=pl.when(offers == bids).then(0.0).otherwise(shortfall.clip(bids, offers))
+        )
+    )
+
+
+def _chargeable(pairs: pl.DataFrame) -> pl.DataFrame:
+    return pairs.filter(~pl.col("non_delivery_exempt")).select(*UNIT_KEY, chargeable=True).unique()
+
+
+def settle_pairs(pairs: pl.DataFrame, units: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    """CBM (T3.10 to T3.12) and CND (T4.8) of each pair. Tagging and repricing in the stack play no part."""
+    unit_terms = units.select(*UNIT_KEY, "lead_party", "loss_multiplier", "non_delivered_volume")
+    offer_price, bid_price, multiplier = pl.col("offer_price"), pl.col("bid_price"), pl.col("loss_multiplier")
+    paid = times(pl.col("offer_volume"), offer_price) + times(pl.col("bid_volume"), bid_price)
+    offer_premium = (offer_price - pl.col("system_buy_price")).clip(lower_bound=0)
+    bid_discount = (bid_price - pl.col("system_sell_price")).clip(upper_bound=0)
+    clawed_back = times(pl.col("non_delivered_offer_volume"), offer_premium) + times(
+        pl.col("non_delivered_bid_volume"), bid_discount
+    )
+    return (
+        pairs.join(unit_terms, on=UNIT_KEY)
+        .sort(_PAIR_KEY)
+        .pipe(with_terms, periods, "system_sell_price", "system_buy_price")
+        .with_columns(unit_period=pl.struct(UNIT_KEY).rle_id())
+        .pipe(_share_non_delivery, "offer", sign=1)
+        .pipe(_share_non_delivery, "bid", sign=-1)
+        .with_columns(
+            bm_cashflow=paid * multiplier,
+            non_delivery_charge=pl.when("non_delivery_exempt").then(0.0).otherwise(-clawed_back * multiplier),
+        )
+    )
+
+
+def _share_non_delivery(pairs: pl.DataFrame, side: str, sign: int) -> pl.DataFrame:
+    """Offers fail dearest first and bids cheapest first. At one price, exempt volume fails first."""
+    volume = sign * pl.col(f"{side}_volume")
+    to_share = (sign * pl.col("non_delivered_volume")).clip(lower_bound=0)
+    taken_before = volume.cum_sum().over("unit_period") - volume
+    share = sign * without_dust(to_share - taken_before).clip(0, volume)
+    return (
+        pairs.with_row_index("position")
+        .sort("unit_period", -sign * pl.col(f"{side}_price"), ~pl.col("non_delivery_exempt"), "position")
+        .with_columns(pl.when(volume == 0).then(0.0).otherwise(share).alias(f"non_delivered_{side}_volume"))
+        .sort("position")
+        .drop("position")
+    )
+
+
+def settle_units(units: pl.DataFrame, pairs: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    """Each unit's total over its pairs, and CII (T4.3.4 to T4.3.6)."""
+    lines = ["bm_cashflow", "non_delivery_charge"]
+    totals = pairs.group_by(UNIT_KEY).agg(sum_if_all_known(line) for line in lines)
+    nothing_accepted = pl.col("offer_volume") == pl.col("bid_volume")
+    departure = (pl.col("metered_volume") - pl.col("expected_volume")).abs()
+    return (
+        units.join(totals, on=UNIT_KEY, how="left", maintain_order="left")
+        .pipe(with_terms, periods, "information_imbalance_price")
+        .with_columns(
+            *(pl.when(nothing_accepted).then(0.0).otherwise(line).alias(line) for line in lines),
+            information_imbalance_charge=-times(departure, pl.col("information_imbalance_price")),
+        )
+    )

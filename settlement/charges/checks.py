@@ -1,0 +1,55 @@
+"""Refusals that name the row at fault."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from settlement.calendar import period_count_of
+from settlement.errors import InputError
+from settlement.schema import PERIOD_KEY, Schema
+
+ACCOUNTS = ["P", "C"]
+
+
+def refuse(faulty: pl.DataFrame, schema: Schema, key: Sequence[str], cause: str) -> None:
+    """Raises InputError if `faulty` has any rows, naming the first by its key."""
+    if faulty.is_empty():
+        return
+    keys = faulty.select(key).unique().sort(key)
+    where = ", ".join(f"{name} {value}" for name, value in keys.row(0, named=True).items())
+    others = f" (and {keys.height - 1:,} more)" if keys.height > 1 else ""
+    raise InputError(f"{schema.name}: {where}{others}: {cause}")
+
+
+def conform(frame: pl.DataFrame | None, schema: Schema, key: Sequence[str]) -> pl.DataFrame:
+    """As Schema.conform, and also refuses a repeated key or a period that its day does not have."""
+    frame = schema.conform(frame)
+    refuse_duplicates(frame, schema, key)
+    if "settlement_period" in frame.columns:
+        _refuse_impossible_periods(frame, schema)
+    return frame
+
+
+def refuse_duplicates(frame: pl.DataFrame, schema: Schema, key: Sequence[str]) -> None:
+    # Distinct hashes prove distinct keys, and are several times quicker to count.
+    if key and frame.select(key).hash_rows().n_unique() < frame.height:
+        refuse(frame.filter(pl.struct(key).is_duplicated()), schema, key, "is given more than once")
+
+
+def refuse_unregistered(frame: pl.DataFrame, schema: Schema, units: pl.DataFrame) -> None:
+    unregistered = frame.join(units, on="bm_unit", how="anti")
+    refuse(unregistered, schema, ["bm_unit"], "is not in the register of BM Units")
+
+
+def refuse_unknown_accounts(frame: pl.DataFrame, schema: Schema, owner: str, account: str) -> None:
+    unknown = frame.filter(~pl.col(account).is_in(ACCOUNTS))
+    refuse(unknown, schema, [owner, account], "an account must be P or C")
+
+
+def _refuse_impossible_periods(frame: pl.DataFrame, schema: Schema) -> None:
+    periods = frame.select(PERIOD_KEY).unique().sort(PERIOD_KEY)
+    impossible = periods.with_columns(period_count=period_count_of(pl.col("settlement_date"))).filter(
+        ~pl.col("settlement_period").is_between(1, pl.col("period_count"))
+    )
+    if not impossible.is_empty():
+        refuse(impossible, schema, PERIOD_KEY, f"that day has {impossible['period_count'][0]} periods")

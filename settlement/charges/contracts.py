@@ -1,0 +1,42 @@
+"""Contract notifications and positions to each account's contract volume (BSC Section P2)."""
+
+import polars as pl
+
+from settlement.calendar import PERIOD_START
+from settlement.charges.columns import ACCOUNT_KEY
+from settlement.charges.terms import terms_of, with_terms
+from settlement.inputs import CONTRACT_NOTIFICATIONS
+from settlement.rules import Rules
+from settlement.schema import PERIOD_KEY
+
+_CLOCK = "%Y-%m-%d %H:%M:%S UTC"
+
+
+def screen_notifications(notifications: pl.DataFrame, rules: Rules) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The notifications that stand, and those refused as late, which gain a `reason`.
+
+    One made at the very moment of Gate Closure is in time. One that is replaced in time is in neither frame.
+    """
+    notifications = CONTRACT_NOTIFICATIONS.conform(notifications)
+    deadlines = terms_of(notifications, rules).with_columns(
+        gate_closure_at=PERIOD_START - pl.duration(seconds=(pl.col("gate_closure") * 60).cast(pl.Int64))
+    )
+    timed = with_terms(notifications, deadlines, "gate_closure_at")
+    is_late = pl.col("notified_at") > pl.col("gate_closure_at")
+    is_latest = pl.col("notified_at") == pl.col("notified_at").max().over(*PERIOD_KEY, "reference")
+    reason = pl.format(
+        "Notified at {}, after Gate Closure at {}",
+        pl.col("notified_at").dt.strftime(_CLOCK),
+        pl.col("gate_closure_at").dt.strftime(_CLOCK),
+    )
+    standing = timed.filter(~is_late).filter(is_latest)
+    refused = timed.filter(is_late).with_columns(reason=reason).sort(*PERIOD_KEY, "reference", "notified_at")
+    return standing.drop("gate_closure_at"), refused.drop("gate_closure_at")
+
+
+def contract_volumes(positions: pl.DataFrame, standing: pl.DataFrame) -> pl.DataFrame:
+    """QABC for each account that has any: positive for net sales."""
+    volume = pl.col("volume")
+    sales = standing.select(*PERIOD_KEY, party="seller", account="seller_account", contract_volume=volume)
+    purchases = standing.select(*PERIOD_KEY, party="buyer", account="buyer_account", contract_volume=-volume)
+    return pl.concat([positions, sales, purchases]).group_by(ACCOUNT_KEY).agg(pl.col("contract_volume").sum())

@@ -1,0 +1,104 @@
+"""Whose data is held: the whole market's, or only some parties' own."""
+
+import polars as pl
+
+from settlement.charges.columns import PARTY_DAY_KEY, without_dust
+from settlement.charges.inputs import ChargeInputs
+from settlement.charges.terms import terms_of
+from settlement.rules import Rules
+from settlement.schema import PERIOD_KEY
+
+
+def is_delivering() -> pl.Expr:
+    """Whether a unit's Trading Unit exports on balance (T2.1). One that nets to zero is offtaking."""
+    return without_dust(pl.col("metered_volume").sum().over(*PERIOD_KEY, "trading_unit")) > 0
+
+
+def assess_periods(
+    inputs: ChargeInputs, register: pl.DataFrame, readings: pl.DataFrame, rules: Rules
+) -> pl.DataFrame:
+    """The terms of each period that has meter or contract data, with whole_market and own_data_reason."""
+    party_data = [inputs.metered_volumes, inputs.contract_positions, inputs.contract_notifications]
+    periods = terms_of(pl.concat(frame.select(PERIOD_KEY) for frame in party_data), rules)
+    is_flowing = pl.col("metered_volume") != 0
+    metered = (
+        readings.with_columns(delivering=is_delivering())
+        .group_by(PERIOD_KEY)
+        .agg(
+            metered_count=pl.len(),
+            two_sided=pl.col("delivering").any() & (is_flowing & ~pl.col("delivering")).any(),
+        )
+    )
+    party_counts = _named_parties(inputs, readings).group_by(PERIOD_KEY).agg(party_count=pl.len())
+    unit_count = register.filter(~pl.col("is_secondary")).height
+    return (
+        periods.join(metered, on=PERIOD_KEY, how="left")
+        .join(party_counts, on=PERIOD_KEY, how="left")
+        .with_columns(unmetered_count=unit_count - pl.col("metered_count").fill_null(0).cast(pl.Int64))
+        .with_columns(own_data_reason=_own_data_reason(inputs.whole_market, unit_count))
+        .with_columns(whole_market=pl.col("own_data_reason").is_null())
+    )
+
+
+def _named_parties(inputs: ChargeInputs, readings: pl.DataFrame) -> pl.DataFrame:
+    """Notifications do not count: one party's own name its counterparties too."""
+    leads = readings.select(*PERIOD_KEY, party="lead_party")
+    return pl.concat([leads, inputs.contract_positions.select(leads.columns)]).unique()
+
+
+def _own_data_reason(declared_whole: bool | None, unit_count: int) -> pl.Expr:
+    if declared_whole is not None:
+        return pl.lit(
+            None if declared_whole else "The data is declared not to be the whole market's", pl.String
+        )
+    return (
+        pl.when(pl.col("unmetered_count") > 0)
+        .then(
+            pl.format(f"No metered volume for {{}} of the {unit_count} registered units", "unmetered_count")
+        )
+        .when(~pl.col("two_sided").fill_null(False))
+        .then(pl.lit("The metered volumes do not include both delivery and offtake"))
+        .when(pl.col("party_count") < 2)
+        .then(pl.lit("The data is all one party's"))
+    )
+
+
+def settled_parties(
+    inputs: ChargeInputs, register: pl.DataFrame, readings: pl.DataFrame, periods: pl.DataFrame
+) -> pl.DataFrame:
+    """The parties whose data is held, by day: everyone, on a day that has a whole-market period."""
+    notifications = inputs.contract_notifications
+    everyone = pl.concat(
+        [
+            register["lead_party"],
+            inputs.reallocations["subsidiary_party"],
+            notifications["seller"],
+            notifications["buyer"],
+        ]
+    )
+    whole_days = periods.filter("whole_market").select("settlement_date").unique()
+    return pl.concat(
+        [
+            whole_days.join(everyone.unique().to_frame("party"), how="cross"),
+            readings.select("settlement_date", party="lead_party"),
+            inputs.contract_positions.select(PARTY_DAY_KEY),
+            _common_party(notifications),
+        ]
+    ).unique()
+
+
+def _common_party(notifications: pl.DataFrame) -> pl.DataFrame:
+    """Where just one party is on every notification of a day, they are its own: it needs no meter."""
+    sides = (
+        notifications.select("settlement_date", "seller", "buyer")
+        .unique()
+        .with_columns(link_count=pl.len().over("settlement_date"), party=pl.concat_list("seller", "buyer"))
+        .with_columns(pl.col("party").list.unique())
+        .explode("party")
+    )
+    return (
+        sides.filter(pl.len().over(PARTY_DAY_KEY) == pl.col("link_count"))
+        .select(PARTY_DAY_KEY)
+        .unique()
+        .filter(pl.len().over("settlement_date") == 1)
+    )

@@ -1,0 +1,169 @@
+"""Energy Indebtedness and the Credit Cover Percentage (BSC Section M). Positive indebtedness is owed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from enum import StrEnum
+
+import polars as pl
+
+from settlement.calendar import days_between, period_count, period_start, periods_of
+from settlement.charges.checks import conform, refuse
+from settlement.charges.columns import PARTY_DAY_KEY, sum_of_known, without_dust, without_negative_zeros
+from settlement.charges.credit_estimates import estimate_days
+from settlement.charges.inputs import ChargeInputs
+from settlement.errors import InputError
+from settlement.inputs import CREDIT_ASSESSMENT_PRICES, CREDIT_COVER
+from settlement.rules import Rules
+from settlement.schema import Schema
+from settlement.timetable import RunType, run_date
+
+CREDIT_WINDOW_DAYS = 29
+CREDIT_LEVEL_PERCENTAGES = {1: 80, 2: 90}
+
+DAILY_STATEMENTS = Schema(
+    "daily statements",
+    # In pence, from each day's latest run.
+    required={"settlement_date": pl.Date, "party": pl.String},
+    optional={
+        "imbalance_cashflow": (pl.Int64, None),
+        "net": (pl.Int64, None),
+        "partial": (pl.Boolean, False),
+    },
+)
+
+
+class CreditBasis(StrEnum):
+    ACTUAL = "actual"  # AEI: trading charges / CAP
+    METERED = "metered"  # MEI: contracts less metered energy
+    ESTIMATED = "estimated"  # CEI: contracts less energy of which some is estimated
+    MISSING = "missing"
+
+
+@dataclass(frozen=True, eq=False)
+class Credit:
+    parties: pl.DataFrame
+    days: pl.DataFrame
+
+
+def credit_window(as_of_date: date) -> list[date]:
+    return days_between(as_of_date - timedelta(days=CREDIT_WINDOW_DAYS - 1), as_of_date)
+
+
+def compute_credit(
+    inputs: ChargeInputs,
+    rules: Rules,
+    *,
+    as_of_date: date,
+    statements: pl.DataFrame | None,
+    cover: pl.DataFrame | None,
+    assessment_prices: pl.DataFrame | None,
+    as_of_period: int | None = None,
+    parties: Sequence[str] | None = None,
+) -> Credit:
+    """Indebtedness over the 29 days to the end of `as_of_period`, or else of `as_of_date`.
+
+    A day counts at its statement once its II run is due; `inputs` need hold only the other days.
+    With no `parties`, assesses all that have cover or a statement.
+    """
+    last_period = period_count(as_of_date) if as_of_period is None else as_of_period
+    window = credit_window(as_of_date)
+    periods = periods_of(window).filter(pl.col("start_at") <= period_start(as_of_date, last_period))
+    price = _assessment_price(assessment_prices, as_of_date)
+    lodged = _cover_on(cover, as_of_date)
+    statements = conform(statements, DAILY_STATEMENTS, PARTY_DAY_KEY)
+    if parties is None:
+        parties = [*lodged["party"], *statements["party"].unique()]
+
+    party_days = pl.DataFrame({"settlement_date": window}).join(
+        pl.DataFrame({"party": sorted(set(parties))}, schema={"party": pl.String}), how="cross"
+    )
+    actual = _actual_days(statements, window, price)
+    estimated = estimate_days(inputs, rules, party_days.join(actual, on=PARTY_DAY_KEY, how="anti"), periods)
+    days = _combine(party_days, actual, estimated)
+    return Credit(parties=_assess(days, lodged, price), days=days)
+
+
+def _assessment_price(prices: pl.DataFrame | None, day: date) -> float:
+    prices = conform(prices, CREDIT_ASSESSMENT_PRICES, ["effective_date"])
+    refuse(
+        prices.filter(pl.col("price") <= 0), CREDIT_ASSESSMENT_PRICES, ["effective_date"], "is not above zero"
+    )
+    in_effect = prices.filter(pl.col("effective_date") <= day).sort("effective_date")
+    if in_effect.is_empty():
+        raise InputError(f"no Credit Assessment Price is in effect on {day}")
+    return float(in_effect["price"][-1])
+
+
+def _cover_on(cover: pl.DataFrame | None, day: date) -> pl.DataFrame:
+    key = ["party", "effective_date"]
+    cover = conform(cover, CREDIT_COVER, key)
+    refuse(cover.filter(pl.col("cover") < 0), CREDIT_COVER, key, "the cover is negative")
+    latest = pl.col("cover").sort_by("effective_date").last()
+    return cover.filter(pl.col("effective_date") <= day).group_by("party").agg(latest)
+
+
+def _actual_days(statements: pl.DataFrame, window: list[date], price: float) -> pl.DataFrame:
+    past_interim_run = [day for day in window if run_date(day, RunType.II) <= window[-1]]
+    usable = statements.filter(pl.col("settlement_date").is_in(past_interim_run)).drop_nulls()
+    net = pl.col("net") / 100
+    return usable.select(*PARTY_DAY_KEY, "partial", trading_charges=net, indebtedness=-net / price)
+
+
+def _combine(party_days: pl.DataFrame, actual: pl.DataFrame, estimated: pl.DataFrame) -> pl.DataFrame:
+    is_metered = pl.col("unmetered_units") == 0
+    known = [
+        actual.with_columns(basis=pl.lit(CreditBasis.ACTUAL.value)),
+        estimated.with_columns(
+            basis=pl.when(is_metered)
+            .then(pl.lit(CreditBasis.METERED.value))
+            .otherwise(pl.lit(CreditBasis.ESTIMATED.value)),
+            indebtedness=pl.col("contract_volume") - pl.col("credited_volume"),
+            partial=pl.col("unestimated_units") > 0,
+        ),
+    ]
+    return (
+        party_days.join(pl.concat(known, how="diagonal"), on=PARTY_DAY_KEY, how="left")
+        .select(
+            *PARTY_DAY_KEY,
+            pl.col("basis").fill_null(CreditBasis.MISSING.value),
+            "trading_charges",
+            "contract_volume",
+            "credited_volume",
+            "unestimated_units",
+            "indebtedness",
+            pl.col("partial").fill_null(True),
+        )
+        .pipe(without_negative_zeros)
+        .sort("party", "settlement_date")
+    )
+
+
+def _assess(days: pl.DataFrame, lodged: pl.DataFrame, price: float) -> pl.DataFrame:
+    """CCP, and the level passed: 0, 1 or 2. Zero cover has no percentage, and any debt is level 2."""
+    indebtedness, energy_cover = pl.col("indebtedness"), pl.col("energy_cover")
+    levels_passed = [
+        without_dust(100 * indebtedness - percentage * energy_cover) > 0
+        for percentage in CREDIT_LEVEL_PERCENTAGES.values()
+    ]
+    parts = {
+        f"{basis}_indebtedness": indebtedness.filter(basis=basis.value).sum()
+        for basis in CreditBasis
+        if basis is not CreditBasis.MISSING
+    }
+    return (
+        days.group_by("party")
+        .agg(
+            sum_of_known("indebtedness"),
+            **parts,
+            missing_days=indebtedness.null_count().cast(pl.Int32),
+            partial=pl.col("partial").any(),
+        )
+        .join(lodged, on="party", how="left")
+        .with_columns(assessment_price=price, energy_cover=pl.col("cover") / price)
+        .with_columns(
+            percentage=pl.when(energy_cover > 0).then(100 * indebtedness / energy_cover),
+            level=pl.sum_horizontal(levels_passed, ignore_nulls=False).cast(pl.Int32),
+        )
+        .sort("party")
+    )

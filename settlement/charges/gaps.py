@@ -1,0 +1,103 @@
+"""What a settlement lacked, and what was done about it. Every null in a result has a gap that explains it."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+
+import polars as pl
+
+from settlement.schema import PERIOD_KEY
+
+
+class Gap(StrEnum):
+    NOT_WHOLE_MARKET = "not-whole-market"
+    NO_PRICE = "no-price"
+    NO_READING = "no-reading"
+    NO_NOTIFICATION = "no-notification"
+    NO_PAIR_PRICE = "no-pair-price"
+    NOTHING_TO_SHARE_BY = "nothing-to-share-by"
+    COUNTERPARTY_ONLY = "counterparty-only"
+    SECONDARY_UNIT = "secondary-unit"
+    UNREGISTERED_UNIT = "unregistered-unit"
+    READING_TAKEN_AS_ZERO = "reading-taken-as-zero"
+    UNNEEDED_NOTIFICATION = "unneeded-notification"
+    NO_BM_DATA = "no-bm-data"
+    NO_CONTRACTS = "no-contracts"
+    NO_LOSS_FACTOR = "no-loss-factor"
+    LOSS_MULTIPLIER_ASSUMED = "loss-multiplier-assumed"
+    ACCOUNT_ASSUMED = "account-assumed"
+
+
+# These leave money out of a statement, which is then partial.
+OMISSIONS = {
+    Gap.NOT_WHOLE_MARKET: "The residual, BSUoS and the system operator's cashflow need the whole "
+    "market's data, so are not worked out",
+    Gap.NO_PRICE: "No system price, so charges that need one are not worked out",
+    Gap.NO_READING: "No metered volume for a unit that may have run, so its non-delivery and its "
+    "accounts' imbalance are not worked out",
+    Gap.NO_NOTIFICATION: "No Physical Notification, so non-delivery and information imbalance are not "
+    "worked out",
+    Gap.NO_PAIR_PRICE: "An accepted volume has no price, so its unit's BM charges are not worked out",
+    Gap.NOTHING_TO_SHARE_BY: "No credited energy by which to share the residual, so it is not worked out",
+    Gap.COUNTERPARTY_ONLY: "Known only as another party's counterparty, so not settled; its own metered "
+    "volumes or a contract position (0 will do) would settle it",
+    Gap.SECONDARY_UNIT: "Secondary BM Units are not settled, so their volumes and cashflows are left out",
+    Gap.UNREGISTERED_UNIT: "Accepted volumes of a unit that is not in the register are left out",
+}
+# These leave every line filled, on an assumption.
+ASSUMPTIONS = {
+    Gap.READING_TAKEN_AS_ZERO: "No metered volume, so it is taken as zero",
+    Gap.UNNEEDED_NOTIFICATION: "No Physical Notification, though no charge depends on it",
+    Gap.NO_BM_DATA: "No Balancing Mechanism data, so nothing is taken to have been accepted",
+    Gap.NO_CONTRACTS: "No contract data, so the contract volume is taken as zero",
+    Gap.NO_LOSS_FACTOR: "Some units have no zonal loss factor, so theirs is taken as zero",
+    Gap.LOSS_MULTIPLIER_ASSUMED: "No loss multiplier is published or can be worked out, so it is taken as 1",
+    Gap.ACCOUNT_ASSUMED: "No production or consumption flag in the register, so the account is assumed",
+}
+_UNITS_NAMED = 5
+
+
+def gap(cause: Gap, rows: pl.DataFrame, *, party: str | None = None) -> pl.DataFrame:
+    """A gap for each of `rows`. `party` names the column of whom it touches; with none, it touches all."""
+    nobody = pl.lit(None, pl.String)
+    return rows.select(
+        *PERIOD_KEY,
+        party=pl.col(party) if party else nobody,
+        bm_unit=pl.col("bm_unit") if "bm_unit" in rows.columns else nobody,
+        cause=pl.lit(cause.value),
+    )
+
+
+def describe_gaps(gaps: pl.DataFrame, by: Sequence[str], *, name_units: bool = True) -> pl.DataFrame:
+    """For each group: `partial`, and `notes` with a line for each cause."""
+    messages = {cause.value: message for cause, message in (OMISSIONS | ASSUMPTIONS).items()}
+    units = pl.col("bm_unit").drop_nulls().unique().sort()
+    causes = gaps.group_by(*by, "cause").agg(
+        named=units.head(_UNITS_NAMED), unit_count=units.len(), count=pl.col("settlement_period").n_unique()
+    )
+    details = [_unit_names() if name_units else _counted("unit_count", "unit")]
+    if "settlement_period" not in by:
+        details.append(_counted("count", "period"))
+    detail = pl.concat_str(details, separator="; ", ignore_nulls=True)
+    bracket = pl.when(detail != "").then(" (" + detail + ")").otherwise(pl.lit(""))
+    return (
+        causes.sort(pl.col("cause").cast(pl.Enum(list(messages))))
+        .with_columns(note=pl.col("cause").replace_strict(messages, return_dtype=pl.String) + bracket + ".")
+        .group_by(by)
+        .agg(
+            partial=pl.col("cause").is_in([cause.value for cause in OMISSIONS]).any(),
+            notes=pl.col("note").str.join("\n"),
+        )
+    )
+
+
+def _unit_names() -> pl.Expr:
+    unnamed = pl.col("unit_count") - pl.col("named").list.len()
+    rest = pl.when(unnamed > 0).then(pl.format(" and {} more", unnamed)).otherwise(pl.lit(""))
+    return pl.when(pl.col("unit_count") > 0).then(pl.col("named").list.join(", ") + rest)
+
+
+def _counted(column: str, noun: str) -> pl.Expr:
+    count = pl.col(column)
+    return (
+        pl.when(count == 1).then(pl.lit(f"1 {noun}")).when(count > 1).then(pl.format(f"{{}} {noun}s", count))
+    )

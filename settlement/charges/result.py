@@ -1,0 +1,146 @@
+"""What settling gives: a frame for each level of a bill, with every figure needed to check it.
+
+A positive sum of money is always money to the party. The Code's own signs are mixed (T1.2.3): there a
+positive imbalance cashflow, non-delivery charge or information imbalance charge is money from it.
+"""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from settlement.charges.columns import (
+    ACCOUNT_KEY,
+    ACCOUNT_LINES,
+    LINES,
+    PARTY_KEY,
+    UNIT_KEY,
+    UNIT_LINES,
+    net_of_known_lines,
+    sum_of_known,
+)
+from settlement.schema import PERIOD_KEY
+
+COLUMNS = {
+    "pairs": [
+        *UNIT_KEY,
+        "lead_party",
+        "pair_number",
+        "non_delivery_exempt",
+        "offer_volume",
+        "offer_price",
+        "bid_volume",
+        "bid_price",
+        "loss_multiplier",
+        "non_delivered_offer_volume",
+        "non_delivered_bid_volume",
+        "bm_cashflow",
+        "non_delivery_charge",
+    ],
+    "units": [
+        *UNIT_KEY,
+        "lead_party",
+        "account",
+        "trading_unit",
+        "delivering",
+        "metered_volume",
+        "notified_volume",
+        "offer_volume",
+        "bid_volume",
+        "balancing_services_volume",
+        "balancing_volume",
+        "expected_volume",
+        "non_delivered_volume",
+        "loss_factor",
+        "loss_multiplier",
+        "loss_multiplier_source",
+        *UNIT_LINES,
+    ],
+    "credited": [
+        *UNIT_KEY,
+        "party",
+        "account",
+        "is_lead",
+        "percentage",
+        "fixed_volume",
+        "reallocated_volume",
+        "loss_multiplier",
+        "credited_volume",
+        "energy_weight",
+    ],
+    "accounts": [
+        *ACCOUNT_KEY,
+        "is_system_operator",
+        "credited_volume",
+        "balancing_volume",
+        "contract_volume",
+        "imbalance_volume",
+        "band_volume",
+        "imbalance_price",
+        "imbalance_cashflow",
+        "energy_weight",
+        "residual_weight",
+        "residual_share",
+        "residual_cashflow",
+        "bsuos_share",
+        "bsuos_charge",
+    ],
+    "periods": [
+        *PERIOD_KEY,
+        "whole_market",
+        "own_data_reason",
+        "system_sell_price",
+        "system_buy_price",
+        "band",
+        "neutral_price",
+        "neutral_price_method",
+        "neutral_price_defaulted",
+        "information_imbalance_price",
+        "alpha",
+        "transmission_losses",
+        "delivering_volume",
+        "offtaking_volume",
+        "delivering_zonal_volume",
+        "offtaking_zonal_volume",
+        "delivering_offset",
+        "offtaking_offset",
+        "total_bm_cashflow",
+        "total_non_delivery_charge",
+        "total_information_imbalance_charge",
+        "total_imbalance_cashflow",
+        "total_energy_weight",
+        "total_residual_weight",
+        "total_residual_cashflow",
+        "system_operator_cashflow",
+        "missing_inputs",
+    ],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Charges:
+    """Pounds and MWh, unrounded. Null is a figure that could not be worked out, and `gaps` says why."""
+
+    pairs: pl.DataFrame
+    units: pl.DataFrame
+    credited: pl.DataFrame
+    accounts: pl.DataFrame
+    periods: pl.DataFrame  # names no party and no unit
+    gaps: pl.DataFrame  # period, party (null for every party), bm_unit and cause
+    refused_notifications: pl.DataFrame
+
+
+def total_by_party(units: pl.DataFrame, accounts: pl.DataFrame) -> pl.DataFrame:
+    """Each party's lines and net for each period, from those two frames of a Charges."""
+    led = (
+        units.rename({"lead_party": "party"})
+        .group_by(PARTY_KEY)
+        .agg(*map(sum_of_known, UNIT_LINES), leads_units=True)
+    )
+    return (
+        accounts.group_by(PARTY_KEY)
+        .agg(map(sum_of_known, ACCOUNT_LINES))
+        .join(led, on=PARTY_KEY, how="left")
+        .with_columns(pl.when("leads_units").then(line).otherwise(0.0) for line in UNIT_LINES)
+        .select(*PARTY_KEY, *LINES, net_of_known_lines())
+        .sort(PARTY_KEY)
+    )

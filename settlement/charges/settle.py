@@ -1,0 +1,120 @@
+"""Every trading charge, from the inputs and the prices (BSC Section T4)."""
+
+import polars as pl
+
+from settlement.charges.accounts import (
+    cash_out,
+    share_bm_cost,
+    share_residual,
+    total_by_account,
+    weigh_energy,
+)
+from settlement.charges.balancing import (
+    add_expected_volumes,
+    settle_pairs,
+    settle_units,
+    total_by_pair,
+)
+from settlement.charges.columns import (
+    UNIT_KEY,
+    UNIT_LINES,
+    sum_if_all_known,
+    without_negative_zeros,
+)
+from settlement.charges.contracts import contract_volumes, screen_notifications
+from settlement.charges.credited import credit_energy
+from settlement.charges.find_gaps import (
+    account_gaps,
+    balancing_gaps,
+    credited_gaps,
+    period_gaps,
+    unsettled_unit_gaps,
+)
+from settlement.charges.gaps import describe_gaps
+from settlement.charges.inputs import ChargeInputs
+from settlement.charges.metering import meter
+from settlement.charges.neutral_price import compute_neutral_prices
+from settlement.charges.result import COLUMNS, Charges
+from settlement.rules import Rules
+from settlement.schema import PERIOD_KEY
+
+
+def compute_charges(inputs: ChargeInputs, prices: pl.DataFrame, rules: Rules) -> Charges:
+    """Settles each period that has meter or contract data, for each party whose data is held."""
+    metering = meter(inputs, rules)
+    periods = metering.periods.drop("neutral_price_method").join(
+        compute_neutral_prices(inputs, prices, rules), on=PERIOD_KEY, how="left"
+    )
+    standing, refused = screen_notifications(inputs.contract_notifications, rules)
+    contracts = contract_volumes(inputs.contract_positions, standing)
+
+    accepted = total_by_pair(inputs.accepted)
+    units = add_expected_volumes(metering.units, accepted, inputs.notified)
+    credited = credit_energy(units, inputs.reallocations).pipe(weigh_energy, periods)
+    units = metering.keep_settled(units, "lead_party")
+    pairs = settle_pairs(accepted, units, periods)
+    units = settle_units(units, pairs, periods)
+    periods = _with_unit_totals(periods, units)
+
+    every_account = total_by_account(credited, contracts, periods, inputs.system_operator)
+    credited = metering.keep_settled(credited, "party")
+    accounts = (
+        metering.keep_settled(every_account, "party")
+        .pipe(cash_out, periods)
+        .pipe(share_residual, periods)
+        .pipe(share_bm_cost, periods)
+    )
+    periods = _with_account_totals(periods, accounts)
+
+    gaps = pl.concat(
+        [
+            metering.gaps,
+            balancing_gaps(units),
+            unsettled_unit_gaps(inputs, metering, accepted),
+            credited_gaps(credited),
+            account_gaps(accounts, every_account, contracts),
+            period_gaps(inputs, periods, accounts, contracts),
+        ]
+    ).unique()
+    missing = describe_gaps(gaps, PERIOD_KEY, name_units=False).rename({"notes": "missing_inputs"})
+    return Charges(
+        pairs=_finish(pairs, "pairs"),
+        units=_finish(units, "units"),
+        credited=_finish(credited, "credited").sort(*UNIT_KEY, ~pl.col("is_lead"), "party"),
+        accounts=_finish(accounts, "accounts"),
+        periods=_finish(periods.join(missing, on=PERIOD_KEY, how="left"), "periods").sort(PERIOD_KEY),
+        gaps=gaps.sort(gaps.columns),
+        refused_notifications=refused,
+    )
+
+
+def _finish(frame: pl.DataFrame, level: str) -> pl.DataFrame:
+    return without_negative_zeros(frame.select(COLUMNS[level]))
+
+
+def _with_unit_totals(periods: pl.DataFrame, units: pl.DataFrame) -> pl.DataFrame:
+    """CSO (T4.9). A charge that is not worked out is billed to nobody, so the rest still sums to zero."""
+    totals = units.group_by(PERIOD_KEY).agg(pl.col(UNIT_LINES).sum().name.prefix("total_"))
+    return (
+        periods.join(totals, on=PERIOD_KEY, how="left")
+        .with_columns(
+            pl.when("whole_market").then(pl.col(f"total_{line}").fill_null(0)) for line in UNIT_LINES
+        )
+        .with_columns(
+            system_operator_cashflow=-(pl.col("total_bm_cashflow") + pl.col("total_non_delivery_charge"))
+        )
+    )
+
+
+def _with_account_totals(periods: pl.DataFrame, accounts: pl.DataFrame) -> pl.DataFrame:
+    totals = (
+        accounts.filter("whole_market")
+        .group_by(PERIOD_KEY)
+        .agg(
+            pl.col("total_residual_cashflow").first(),
+            total_imbalance_cashflow=sum_if_all_known("imbalance_cashflow"),
+            total_energy_weight=pl.col("energy_weight").sum(),
+            total_residual_weight=pl.col("residual_weight").sum(),
+        )
+    )
+    return periods.join(totals, on=PERIOD_KEY, how="left")

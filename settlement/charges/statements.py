@@ -1,0 +1,133 @@
+"""Daily statements in whole pence, and what a later run bills. Positive is money to the party."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from settlement.calendar import period_count_of
+from settlement.charges.columns import LINES, PARTY_DAY_KEY, net_of_known_lines, sum_of_known
+from settlement.charges.gaps import describe_gaps
+from settlement.charges.pence import apportion
+from settlement.charges.result import Charges, total_by_party
+
+_DAY = "settlement_date"
+_OPERATOR_LINE = "system_operator_cashflow"
+# Money moves within two closed pools. Rounding each by itself keeps the pennies of one out of the other.
+_POOLS = {
+    "bm_cashflow": "balancing",
+    "non_delivery_charge": "balancing",
+    _OPERATOR_LINE: "balancing",
+    "imbalance_cashflow": "imbalance",
+    "information_imbalance_charge": "imbalance",
+    "residual_cashflow": "imbalance",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Statements:
+    """Int64 pence. A line is the sum of the periods in which it is known, and null if there are none."""
+
+    parties: pl.DataFrame  # settlement_date, party, the six lines, net, partial, notes
+    system_operator: pl.DataFrame  # settlement_date, system_operator_cashflow, partial, notes
+
+
+def compute_statements(charges: Charges) -> Statements:
+    """In a whole market, the parties' net and the system operator's cashflow sum to exactly zero."""
+    lines = (
+        total_by_party(charges.units, charges.accounts).group_by(PARTY_DAY_KEY).agg(map(sum_of_known, LINES))
+    )
+    days = charges.periods.group_by(_DAY).agg(sum_of_known(_OPERATOR_LINE), period_count=pl.len())
+    pence = _round_lines(lines, days)
+
+    # A party that could not be settled at all still gets a statement, which says why.
+    unsettled = charges.gaps.select(PARTY_DAY_KEY).drop_nulls()
+    parties = pl.concat([lines.select(PARTY_DAY_KEY), unsettled]).unique()
+    by_party = pence.group_by(PARTY_DAY_KEY).agg(
+        pl.col("pence").filter(line=line).first().alias(line) for line in LINES
+    )
+    operator = pence.filter(line=_OPERATOR_LINE).select(_DAY, pl.col("pence").alias(_OPERATOR_LINE))
+    return Statements(
+        parties=parties.join(by_party, on=PARTY_DAY_KEY, how="left")
+        .with_columns(net_of_known_lines())
+        .pipe(_with_notes, describe_gaps(_gaps_by_party(charges.gaps, parties), PARTY_DAY_KEY), days)
+        .sort(PARTY_DAY_KEY),
+        system_operator=days.select(_DAY)
+        .join(operator, on=_DAY, how="left")
+        .pipe(_with_notes, describe_gaps(charges.gaps, [_DAY], name_units=False), days)
+        .sort(_DAY),
+    )
+
+
+def _round_lines(lines: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
+    """A row for each known line of each party, and for the system operator's, with its `pence`."""
+    amounts = lines.unpivot(LINES, index=PARTY_DAY_KEY, variable_name="line", value_name="pounds")
+    operator = days.select(
+        _DAY, party=pl.lit(None, pl.String), line=pl.lit(_OPERATOR_LINE), pounds=_OPERATOR_LINE
+    )
+    zero_sums = operator.drop_nulls("pounds").select(_DAY, target=pl.lit(0, pl.Int64))
+    trading = (
+        pl.concat([amounts.filter(pl.col("line") != "bsuos_charge"), operator])
+        .join(zero_sums, on=_DAY, how="left")
+        .with_columns(pool=pl.col("line").replace_strict(_POOLS, return_dtype=pl.String))
+        .pipe(apportion, [_DAY, "pool"], ["party", "line"])
+        .drop("pool")
+    )
+    costs = trading.filter(line=_OPERATOR_LINE).select(_DAY, target="pence")
+    bsuos = amounts.filter(line="bsuos_charge").join(costs, on=_DAY, how="left")
+    return pl.concat([trading, apportion(bsuos, [_DAY], ["party"])])
+
+
+def _gaps_by_party(gaps: pl.DataFrame, parties: pl.DataFrame) -> pl.DataFrame:
+    shared = gaps.filter(pl.col("party").is_null()).drop("party")
+    # One row for each period and one for each unit describe a gap as well as a row for each of both.
+    shared = pl.concat(
+        [shared.unique([_DAY, "cause", column]) for column in ("settlement_period", "bm_unit")]
+    )
+    return pl.concat([gaps.drop_nulls("party"), shared.join(parties, on=_DAY).select(gaps.columns)])
+
+
+def _with_notes(statements: pl.DataFrame, notes: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
+    settled, in_day = pl.col("period_count"), period_count_of(pl.col(_DAY))
+    coverage = pl.when(settled < in_day).then(
+        pl.format("There is meter or contract data for {} of the day's {} periods.", settled, in_day)
+    )
+    all_notes = pl.concat_str("notes", "coverage", separator="\n", ignore_nulls=True)
+    return (
+        statements.join(notes, on=notes.drop("partial", "notes").columns, how="left")
+        .join(days.select(_DAY, coverage=coverage), on=_DAY)
+        .with_columns(pl.col("partial").fill_null(False), notes=all_notes.replace("", None))
+        .drop("coverage")
+    )
+
+
+def reconcile(current: pl.DataFrame, previous: pl.DataFrame | None) -> pl.DataFrame:
+    """What a run bills: its statements, less those of the last run that was billed (None if there is none).
+
+    Takes either frame of a Statements. A line that a run left null, or a party that it did not have, was
+    billed nothing by it, so that the bills of all runs always add up to the latest statement. `presence`
+    is "both", "new" or "gone", and a bill is `partial` if either statement was.
+    """
+    key = [name for name in PARTY_DAY_KEY if name in current.columns]
+    money = [name for name in [*LINES, "net", _OPERATOR_LINE] if name in current.columns]
+    previous = current.clear() if previous is None else previous
+    now, before = (frame.select(*key, *money, "partial") for frame in (current, previous))
+    presence = (
+        pl.when(pl.col("partial_before").is_null())
+        .then(pl.lit("new"))
+        .when(pl.col("partial").is_null())
+        .then(pl.lit("gone"))
+        .otherwise(pl.lit("both"))
+    )
+    return (
+        now.join(before, on=key, how="full", coalesce=True, suffix="_before")
+        .select(
+            *key,
+            *(
+                pl.coalesce(pl.col(name) - pl.col(f"{name}_before"), name, -pl.col(f"{name}_before"))
+                for name in money
+            ),
+            partial=pl.any_horizontal(pl.col("partial", "partial_before").fill_null(False)),
+            presence=presence,
+        )
+        .sort(key)
+    )

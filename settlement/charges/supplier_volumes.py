@@ -1,0 +1,92 @@
+"""Suppliers' metered volumes, where some of their customers have no half-hourly meter (BSC Annex S-2)."""
+
+import polars as pl
+
+from settlement.charges.checks import conform, refuse, refuse_unregistered
+from settlement.charges.columns import UNIT_DAY_KEY, UNIT_KEY, without_dust, without_negative_zeros
+from settlement.inputs import CUSTOMER_COUNTS, GROUP_TAKES, HALF_HOURLY_DEMAND, LOAD_SHAPES, UNITS
+from settlement.schema import PERIOD_KEY, Schema
+
+_GROUP_KEY = [*PERIOD_KEY, "gsp_group"]
+_SHAPE_KEY = [*PERIOD_KEY, "profile_class"]
+
+
+def compute_supplier_volumes(
+    *,
+    units: pl.DataFrame,
+    group_takes: pl.DataFrame,
+    half_hourly_demand: pl.DataFrame | None = None,
+    customer_counts: pl.DataFrame | None = None,
+    load_shapes: pl.DataFrame | None = None,
+) -> pl.DataFrame:
+    """METERED_VOLUMES rows, with gsp_group, half_hourly_demand, estimated_demand and correction_factor.
+
+    One factor scales all of a GSP Group's estimates, to fill what half-hourly demand leaves of its take.
+    """
+    groups = conform(units, UNITS, ["bm_unit"]).select("bm_unit", "gsp_group")
+    takes = conform(group_takes, GROUP_TAKES, _GROUP_KEY)
+    metered = _with_group(
+        conform(half_hourly_demand, HALF_HOURLY_DEMAND, UNIT_KEY), HALF_HOURLY_DEMAND, groups
+    )
+    counts = conform(customer_counts, CUSTOMER_COUNTS, [*UNIT_DAY_KEY, "profile_class"])
+    counts = _with_group(counts, CUSTOMER_COUNTS, groups)
+    _check_coverage(takes, metered)
+
+    estimated = _estimate(counts, conform(load_shapes, LOAD_SHAPES, _SHAPE_KEY), takes)
+    demand = (
+        metered.rename({"demand": "half_hourly_demand"})
+        .join(estimated, on=[*UNIT_KEY, "gsp_group"], how="full", coalesce=True)
+        .with_columns(pl.col("half_hourly_demand", "estimated_demand").fill_null(0))
+    )
+    corrected = pl.col("estimated_demand") * pl.col("correction_factor").fill_null(0)
+    return (
+        demand.join(_correction_factors(demand, takes), on=_GROUP_KEY)
+        .with_columns(
+            metered_volume=-(pl.col("half_hourly_demand") + corrected), balancing_services_volume=0.0
+        )
+        .pipe(without_negative_zeros)
+        .sort(UNIT_KEY)
+    )
+
+
+def _with_group(frame: pl.DataFrame, schema: Schema, groups: pl.DataFrame) -> pl.DataFrame:
+    refuse_unregistered(frame, schema, groups)
+    frame = frame.join(groups, on="bm_unit")
+    refuse(frame.filter(pl.col("gsp_group").is_null()), schema, ["bm_unit"], "is in no GSP Group")
+    return frame
+
+
+def _check_coverage(takes: pl.DataFrame, metered: pl.DataFrame) -> None:
+    """A hole in one unit's half-hourly demand would otherwise be charged to every other supplier."""
+    refuse(
+        metered.join(takes, on=_GROUP_KEY, how="anti"), GROUP_TAKES, _GROUP_KEY, "there is demand but no take"
+    )
+    due = metered.select(*UNIT_DAY_KEY, "gsp_group").unique().join(takes, on=["settlement_date", "gsp_group"])
+    holes = due.join(metered, on=UNIT_KEY, how="anti")
+    refuse(holes, HALF_HOURLY_DEMAND, UNIT_KEY, "is missing, though other periods of the day are given")
+
+
+def _estimate(counts: pl.DataFrame, shapes: pl.DataFrame, takes: pl.DataFrame) -> pl.DataFrame:
+    customers = pl.col("customers")
+    refuse(counts.filter(customers < 0), CUSTOMER_COUNTS, UNIT_DAY_KEY, "the number of customers is negative")
+    profiled = counts.join(takes, on=["settlement_date", "gsp_group"]).join(shapes, on=_SHAPE_KEY, how="left")
+    shapeless = profiled.filter(customers > 0, pl.col("demand_per_customer").is_null())
+    refuse(shapeless, LOAD_SHAPES, _SHAPE_KEY, "there are customers but no load shape")
+    return profiled.group_by(*UNIT_KEY, "gsp_group").agg(
+        estimated_demand=(customers * pl.col("demand_per_customer")).sum()
+    )
+
+
+def _correction_factors(demand: pl.DataFrame, takes: pl.DataFrame) -> pl.DataFrame:
+    """Null where there is nothing to correct."""
+    totals = demand.group_by(_GROUP_KEY).agg(pl.col("half_hourly_demand", "estimated_demand").sum())
+    groups = takes.join(totals, on=_GROUP_KEY, how="left").fill_null(0)
+    left, estimated = without_dust(pl.col("take") - pl.col("half_hourly_demand")), pl.col("estimated_demand")
+    unexplained = groups.filter(estimated == 0, left != 0)
+    refuse(
+        unexplained, GROUP_TAKES, _GROUP_KEY, "the take is not all metered, and no customers bear the rest"
+    )
+    refuse(
+        groups.filter(left * estimated < 0), GROUP_TAKES, _GROUP_KEY, "half-hourly demand exceeds the take"
+    )
+    return groups.select(*_GROUP_KEY, correction_factor=pl.when(estimated != 0).then(left / estimated))

@@ -1,0 +1,146 @@
+"""Whole-market charges in plain Python, a period and a unit at a time, in the Code's symbols and signs.
+
+It shares no arithmetic with the engine, so serves as both a check on it and a baseline for its speed.
+"""
+
+from collections import defaultdict
+from datetime import timedelta
+from decimal import ROUND_DOWN, Decimal
+
+from settlement.calendar import period_start
+
+
+def plain_charges(inputs, prices, rules):
+    """{(date, period, party): {line: pounds to the party}}. The system operator's party is None."""
+    units = {unit["bm_unit"]: unit for unit in inputs.units.to_dicts()}
+    named_trading_units = dict(inputs.trading_units.iter_rows())
+    for name, unit in units.items():
+        alone = ("base", unit["gsp_group"]) if unit["unit_type"] in ("G", "S") else name
+        unit["trading_unit"] = named_trading_units.get(name, alone)
+
+    periods = defaultdict(lambda: defaultdict(list))
+    frames = "metered_volumes notified accepted reallocations contract_positions contract_notifications"
+    for frame in frames.split():
+        for row in getattr(inputs, frame).iter_rows(named=True):
+            periods[row["settlement_date"], row["settlement_period"]][frame].append(row)
+
+    results = {}
+    for price in prices.iter_rows(named=True):
+        day, period = price["settlement_date"], price["settlement_period"]
+        rule_set, rows = rules.on(day), periods[day, period]
+        gate_closure_at = period_start(day, period) - timedelta(minutes=rule_set.gate_closure)
+        lines = _settle_period(units, rows, price, rule_set, _contracts(rows, gate_closure_at))
+        results.update({(day, period, party): dict(amounts) for party, amounts in lines.items()})
+    return results
+
+
+def _losses(units, qm, rules):
+    totals = defaultdict(float)
+    for name, volume in qm.items():
+        totals[units[name]["trading_unit"]] += volume
+    delivering = {name: totals[units[name]["trading_unit"]] > 0 for name in qm}
+    tlf = {name: units[name]["loss_factor"] if rules.zonal_losses else 0 for name in qm}
+    bearing = [name for name in qm if units[name]["unit_type"] != "I" or rules.interconnectors_bear_losses]
+    plus = [name for name in bearing if delivering[name]]
+    minus = [name for name in bearing if not delivering[name]]
+    loss = sum(qm.values())
+    tlmo_plus = -(rules.alpha * loss + sum(qm[i] * tlf[i] for i in plus)) / sum(qm[i] for i in plus)
+    tlmo_minus = ((rules.alpha - 1) * loss - sum(qm[i] * tlf[i] for i in minus)) / sum(qm[i] for i in minus)
+    tlm = dict.fromkeys(qm, 1.0)
+    for name in bearing:
+        tlm[name] = 1 + tlf[name] + (tlmo_plus if delivering[name] else tlmo_minus)
+    return tlm, delivering
+
+
+def _contracts(rows, gate_closure_at):
+    qabc = defaultdict(float)
+    for row in rows["contract_positions"]:
+        qabc[row["party"], row["account"]] += row["contract_volume"]
+    in_order = sorted(rows["contract_notifications"], key=lambda row: row["notified_at"])
+    standing = {row["reference"]: row for row in in_order if row["notified_at"] <= gate_closure_at}
+    for row in standing.values():
+        qabc[row["seller"], row["seller_account"]] += row["volume"]
+        qabc[row["buyer"], row["buyer_account"]] -= row["volume"]
+    return qabc
+
+
+def _non_delivery(accepted, shortfall, price):
+    cnd, qndo, qndb = 0.0, max(shortfall, 0), min(shortfall, 0)
+    for row in sorted(accepted, key=lambda row: -row["offer_price"]):
+        share = min(qndo, row["offer_volume"])
+        qndo -= share
+        cnd += share * max(row["offer_price"] - price["system_buy_price"], 0)
+    for row in sorted(accepted, key=lambda row: row["bid_price"]):
+        share = max(qndb, row["bid_volume"])
+        qndb -= share
+        cnd += share * min(row["bid_price"] - price["system_sell_price"], 0)
+    return cnd
+
+
+def _by_unit(rows):
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row["bm_unit"]].append(row)
+    return grouped
+
+
+def _settle_period(units, rows, price, rules, qabc):
+    tlm, delivering = _losses(
+        units, {row["bm_unit"]: row["metered_volume"] for row in rows["metered_volumes"]}, rules
+    )
+    fpn = {row["bm_unit"]: row["notified_volume"] for row in rows["notified"]}
+    accepted, reallocations = _by_unit(rows["accepted"]), _by_unit(rows["reallocations"])
+    lines = defaultdict(lambda: defaultdict(float))
+    qaei = defaultdict(float, {account: -volume for account, volume in qabc.items()})
+    weights = defaultdict(float)
+    cso = tcii = 0.0
+    for reading in rows["metered_volumes"]:
+        name, qm = reading["bm_unit"], reading["metered_volume"]
+        unit, lead = units[name], units[name]["lead_party"]
+        qbs = reading["balancing_services_volume"] + sum(
+            r["offer_volume"] + r["bid_volume"] for r in accepted[name]
+        )
+        qme = fpn.get(name, 0) + qbs
+        cbm = tlm[name] * sum(
+            r["offer_volume"] * r["offer_price"] + r["bid_volume"] * r["bid_price"] for r in accepted[name]
+        )
+        cnd = tlm[name] * _non_delivery(accepted[name], qme - qm, price)
+        cii = abs(qm - qme) * rules.information_imbalance_price
+        lines[lead]["bm_cashflow"] += cbm
+        lines[lead]["non_delivery_charge"] -= cnd
+        lines[lead]["information_imbalance_charge"] -= cii
+        cso += cbm - cnd
+        tcii += cii
+
+        qce = {}
+        for row in reallocations[name]:
+            exact = ((qm - qbs) * row["percentage"] / 100 + row["fixed_volume"]) * tlm[name]
+            qce[row["subsidiary_party"]] = float(
+                Decimal(f"{exact:.9f}").quantize(Decimal("0.001"), ROUND_DOWN)
+            )
+        qce[lead] = qm * tlm[name] - sum(qce.values())
+        qaei[lead, unit["account"]] -= qbs * tlm[name]
+        for party, volume in qce.items():
+            qaei[party, unit["account"]] += volume
+            if unit["unit_type"] != "I" or rules.interconnectors_share_residual:
+                weights[party, unit["account"]] += volume if delivering[name] else -volume
+
+    _settle_accounts(lines, qaei, weights, price, rules.band, tcii, cso)
+    lines[None]["system_operator_cashflow"] = -cso
+    return lines
+
+
+def _settle_accounts(lines, qaei, weights, price, tnb, tcii, cso):
+    """The Neutral Price is the mean of SBP and SSP, as it is wherever no exchange's prices are given."""
+    ssp, sbp = price["system_sell_price"], price["system_buy_price"]
+    trc = tcii
+    for (party, _), volume in qaei.items():
+        inside = max(-tnb, min(tnb, volume))
+        caei = -(inside * (ssp + sbp) / 2 + (volume - inside) * (ssp if volume > 0 else sbp))
+        lines[party]["imbalance_cashflow"] -= caei
+        trc += caei
+    banded = {account: weights[account] - min(abs(volume), tnb) for account, volume in qaei.items()}
+    total_banded, total = sum(banded.values()), sum(weights.values())
+    for account, weight in banded.items():
+        lines[account[0]]["residual_cashflow"] += trc * weight / total_banded
+        lines[account[0]]["bsuos_charge"] -= cso * weights[account] / total

@@ -1,0 +1,91 @@
+from dataclasses import fields, replace
+from datetime import date
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from settlement.charges import LINES, TRADING_LINES, compute_charges, compute_statements, total_by_party
+from settlement.rules import RuleSet
+from settlement.schema import PERIOD_KEY
+from tests.settlement.charges.markets import DAY, random_market
+from tests.settlement.charges.plain import plain_charges
+
+OLD_RULES = RuleSet(
+    gate_closure=210,
+    zonal_losses=False,
+    interconnectors_bear_losses=True,
+    interconnectors_share_residual=True,
+)
+
+
+class ChangingRules:
+    def on(self, day):
+        return OLD_RULES if day < DAY else RuleSet()
+
+
+RULES = {
+    "today": RuleSet(),
+    "changing overnight": ChangingRules(),
+    "information priced": RuleSet(information_imbalance_price=1.37, alpha=0.3),
+    "neutrality band": RuleSet(band=15),
+}
+
+
+@pytest.fixture(scope="module", params=[(seed, name) for seed in range(3) for name in RULES], ids=str)
+def settled(request):
+    seed, name = request.param
+    inputs, prices = random_market(seed * 10 + list(RULES).index(name), days=[date(2024, 6, 2), DAY])
+    charges = compute_charges(inputs, prices, RULES[name])
+    return inputs, prices, RULES[name], charges, compute_statements(charges)
+
+
+def test_loss_adjusted_volumes_sum_to_zero(settled):
+    *_, charges, _ = settled
+    adjusted = (pl.col("metered_volume") * pl.col("loss_multiplier")).sum()
+    assert charges.units.group_by(PERIOD_KEY).agg(adjusted)["metered_volume"].abs().max() < 1e-9
+    assert (
+        charges.accounts.group_by(PERIOD_KEY).agg(pl.sum("credited_volume"))["credited_volume"].abs().max()
+        < 1e-9
+    )
+
+
+def test_every_line_agrees_with_plain_python(settled):
+    inputs, prices, rules, charges, _ = settled
+    expected = plain_charges(inputs, prices, rules)
+    for day, period, cashflow in charges.periods.select(*PERIOD_KEY, "system_operator_cashflow").iter_rows():
+        assert cashflow == pytest.approx(expected.pop((day, period, None))["system_operator_cashflow"])
+    for day, period, party, *lines, _ in total_by_party(charges.units, charges.accounts).iter_rows():
+        plain = expected.pop((day, period, party))
+        assert lines == pytest.approx([plain.get(line, 0) for line in LINES], abs=1e-5)
+    assert not expected
+
+
+def test_statements_sum_to_zero_to_the_penny(settled):
+    *_, statements = settled
+    for day, cashflow, partial, _ in statements.system_operator.iter_rows():
+        parties = statements.parties.filter(settlement_date=day)
+        assert not partial
+        assert parties["net"].sum() + cashflow == 0
+        assert parties["bsuos_charge"].sum() == cashflow
+        assert parties["net"].to_list() == parties.select(TRADING_LINES).sum_horizontal().to_list()
+
+
+def test_each_line_is_within_a_penny_of_its_float(settled):
+    *_, charges, statements = settled
+    key = ["settlement_date", "party"]
+    exact = total_by_party(charges.units, charges.accounts).group_by(key).sum().sort(key)
+    for line in LINES:
+        assert statements.parties[line].dtype == pl.Int64
+        assert (statements.parties[line] - exact[line] * 100).abs().max() < 1
+
+
+def test_the_order_of_rows_changes_nothing():
+    inputs, prices = random_market(seed=7, unit_count=200, party_count=30)
+    frames = {field.name: getattr(inputs, field.name) for field in fields(inputs)}
+    reversed_frames = {name: frame.reverse() for name, frame in frames.items() if frame is not None}
+    forward = compute_charges(inputs, prices, RuleSet())
+    backward = compute_charges(replace(inputs, **reversed_frames), prices.reverse(), RuleSet())
+    for field in fields(forward):
+        assert_frame_equal(getattr(forward, field.name), getattr(backward, field.name))
+    assert compute_statements(forward).parties.equals(compute_statements(backward).parties)
