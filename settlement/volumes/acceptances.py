@@ -41,7 +41,7 @@ def read_acceptances(source: Source, timeline: Timeline) -> Acceptances:
 
 
 def _rank_by_issue(source: Source, lanes: Integers) -> tuple[Integers, Integers]:
-    """Each row's acceptance, and each acceptance's first row. Of two issued at once, the lower number leads."""
+    """Each row's acceptance, and each acceptance's first row. The number breaks a tie in time."""
     numbers = source.frame["acceptance_number"].to_numpy()
     accepted_at = source.frame["accepted_at"].to_physical().to_numpy()
     rows = np.lexsort((numbers, lanes))

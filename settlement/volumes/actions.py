@@ -1,4 +1,4 @@
-"""Accepted volumes and adjustment actions, as the system actions that the price starts from (Annex T-1 1.2)."""
+"""Accepted volumes and adjustment actions, as the system actions of the price (Annex T-1 1.2)."""
 
 import polars as pl
 

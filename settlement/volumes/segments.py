@@ -34,7 +34,8 @@ class Segments(Table):
     @property
     def slope(self) -> Floats:
         """MW a minute. A step has no length, so its slope is never used."""
-        return (self.end_level - self.start_level) / np.maximum(self.end - self.start, 1)
+        slope: Floats = (self.end_level - self.start_level) / np.maximum(self.end - self.start, 1)
+        return slope
 
     def level_at(self, position: Integers) -> Floats:
         return self.start_level + self.slope * (position - self.start)
