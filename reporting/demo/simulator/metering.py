@@ -1,0 +1,65 @@
+"""What the meters read, and the figures that stand in for meters in one GSP Group."""
+
+import numpy as np
+import polars as pl
+
+from reporting.demo.simulator.day import PERIOD_HOURS, Day, period_means
+from reporting.demo.simulator.dispatch import Dispatch
+from reporting.demo.simulator.fleet import GSP_GROUPS, LINK, MEAN_DEMAND, SUPPLY, WIND
+from reporting.demo.simulator.schedule import LOSSES, Schedule
+from settlement.volumes.arrays import Floats
+
+_HALF_HOURLY_SHARE = 0.45  # of demand
+# For each profile class: its share of the other demand, a customer's mean MWh a period, and how much more
+# than the nation's its demand swings.
+_PROFILE_CLASSES = {1: (0.6, 0.00018, 0.3), 2: (0.15, 0.0003, -1.6), 3: (0.25, 0.0007, 0.24)}
+
+
+def read_meters(day: Day, schedule: Schedule, dispatch: Dispatch, accepted: pl.DataFrame) -> Floats:
+    """MWh. Demand is whatever was generated and not lost, so that the system balances."""
+    fleet, random = day.fleet, day.random("meters")
+    delivered_share = np.where(random.random(day.shape) < 0.04, random.uniform(0.4, 0.9, day.shape), 1)
+    expected = (period_means(schedule.notified) + dispatch.traded + dispatch.unplanned) * PERIOD_HOURS
+    expected += _accepted_volume(day, accepted) * delivered_share
+    error = random.normal(0, 0.003, day.shape) * (1 + fleet.each({WIND: 4, LINK: -1}))[:, None]
+    generated = expected * (1 + error) * ~fleet.of(SUPPLY)[:, None]
+    demand = generated.sum(axis=0) / (1 + LOSSES * random.uniform(0.93, 1.07, day.periods))
+    share = fleet.share(SUPPLY)[:, None] * random.normal(1, 0.012, day.shape)
+    metered: Floats = np.round(generated - demand * share / share.sum(axis=0), 3) + 0.0
+    return metered
+
+
+def meter_frames(day: Day, dispatch: Dispatch, metered: Floats) -> dict[str, pl.DataFrame]:
+    fleet, is_profiled = day.fleet, day.fleet.is_profiled
+    class_share, mean_use, swing = np.array(list(_PROFILE_CLASSES.values())).T
+    classes = pl.DataFrame({"profile_class": list(_PROFILE_CLASSES)})
+    mean_volume = MEAN_DEMAND * PERIOD_HOURS
+    national = -metered[fleet.of(SUPPLY)].sum(axis=0) / mean_volume
+    shapes = mean_use[:, None] * (national + swing[:, None] * (national - national.mean()))
+    customers = (
+        np.outer(fleet.share(SUPPLY)[is_profiled], class_share / mean_use)
+        * mean_volume
+        * (1 - _HALF_HOURLY_SHARE)
+    )
+    return {
+        "metered_volumes": day.by_unit(
+            ~is_profiled, metered_volume=metered, balancing_services_volume=dispatch.traded * PERIOD_HOURS
+        ),
+        "group_takes": day.by_period(take=np.round(-metered[is_profiled].sum(axis=0), 3)).with_columns(
+            gsp_group=pl.lit(GSP_GROUPS[0])
+        ),
+        "half_hourly_demand": day.by_unit(is_profiled, demand=np.round(-metered * _HALF_HOURLY_SHARE, 3)),
+        "customer_counts": fleet.labels.select("bm_unit")
+        .filter(is_profiled)
+        .join(classes, how="cross", maintain_order="left_right")
+        .with_columns(settlement_date=day.settlement_date, customers=np.rint(customers).ravel()),
+        "load_shapes": day.by_label(classes, demand_per_customer=np.round(shapes, 8)),
+    }
+
+
+def _accepted_volume(day: Day, accepted: pl.DataFrame) -> Floats:
+    unit = accepted["bm_unit"].cast(pl.Enum(day.fleet.labels["bm_unit"])).to_physical().to_numpy()
+    volume = np.zeros(day.shape)
+    net = accepted["offer_volume"] + accepted["bid_volume"]
+    np.add.at(volume, (unit, accepted["settlement_period"].to_numpy() - 1), net.to_numpy())
+    return volume

@@ -1,0 +1,87 @@
+"""Standing data: the unit register, Trading Units, loss factors and credit cover."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from reporting.demo.simulator.conditions import usual_demand
+from reporting.demo.simulator.fleet import (
+    BATTERY,
+    GAS,
+    KINDS,
+    LINK,
+    MEAN_DEMAND,
+    PUMPED,
+    SOUTHERN_GROUPS,
+    SUPPLY,
+    Fleet,
+)
+from settlement.volumes.arrays import Floats
+
+UNHEDGED_SHARE = 0.3  # of the stretched party's demand
+_ASSESSMENT_PRICE = 95.0  # £/MWh
+_ZONAL_FACTORS = np.array([*np.linspace(0.006, -0.006, SOUTHERN_GROUPS), -0.016, -0.024])
+
+
+def standing_frames(fleet: Fleet, dates: list[date]) -> dict[str, pl.DataFrame]:
+    """What changes does so on the first of a month, so a date's figures do not depend on the other dates."""
+    months = sorted({each.replace(day=1) for each in dates})
+    units = fleet.labels.select("bm_unit")
+    return {
+        "units": _units(fleet),
+        "trading_units": _trading_units(fleet),
+        "loss_factors": pl.concat(
+            units.with_columns(effective_date=month, loss_factor=loss_factors_on(fleet, month))
+            for month in months
+        ),
+        "credit_cover": pl.concat(
+            fleet.parties.to_frame().with_columns(effective_date=month, cover=_cover(fleet, month))
+            for month in months
+        ),
+        "credit_assessment_prices": pl.DataFrame({"effective_date": months}).with_columns(
+            price=_ASSESSMENT_PRICE
+        ),
+    }
+
+
+def loss_factors_on(fleet: Fleet, on_date: date) -> Floats:
+    """Northern generation adds most to losses, and most of all in winter."""
+    by_season = (1.2, 1.0, 0.8, 1.0)[on_date.month % 12 // 3]
+    factors: Floats = np.round(_ZONAL_FACTORS[fleet.zone] * by_season * ~fleet.of(LINK), 5) + 0.0
+    return factors
+
+
+def _units(fleet: Fleet) -> pl.DataFrame:
+    is_supply = fleet.of(SUPPLY)
+    usual_level = np.round(fleet.capacity * fleet.each({kind: kind.load_factor for kind in KINDS}), 3)
+    return fleet.labels.with_columns(
+        credit_qualifying=~fleet.of(SUPPLY, LINK),
+        generation_capacity=np.where(is_supply, 0, fleet.capacity),
+        demand_capacity=np.where(fleet.of(SUPPLY, LINK, BATTERY, PUMPED), -fleet.capacity, 0),
+        working_day_export_capability=np.where(is_supply, 0, usual_level),
+        non_working_day_export_capability=np.where(is_supply, 0, usual_level),
+        working_day_import_capability=np.where(is_supply, np.round(-1.03 * usual_level, 3), 0),
+        non_working_day_import_capability=np.where(is_supply, np.round(-0.93 * usual_level, 3), 0),
+    )
+
+
+def _trading_units(fleet: Fleet) -> pl.DataFrame:
+    """Gas units trade in twos, and the units embedded in a GSP Group all together. The rest trade alone."""
+    station = pl.lit(pl.Series(np.cumsum(fleet.of(GAS)) + 1)) // 2
+    trading_unit = (
+        pl.when(pl.Series(fleet.of(GAS)))
+        .then(pl.format("Simulated station {}", station))
+        .otherwise(pl.coalesce(pl.format("Simulated base {}", "gsp_group"), "name"))
+    )
+    return fleet.labels.select("bm_unit", trading_unit=trading_unit)
+
+
+def _cover(fleet: Fleet, month: date) -> Floats:
+    """Ample, but for the stretched party: a fortnight of its shortfall takes nearly all that it has."""
+    daily_volume = 24 * fleet.capacity * np.where(fleet.of(SUPPLY), SUPPLY.load_factor, 0.4)
+    days_covered = np.full(len(fleet.parties), 2.0)
+    season = usual_demand(month.replace(day=15)) / MEAN_DEMAND
+    days_covered[fleet.stretched_party] = 14 * UNHEDGED_SHARE * season
+    cover: Floats = np.round(np.bincount(fleet.party, daily_volume) * days_covered * _ASSESSMENT_PRICE, -3)
+    return cover
