@@ -53,6 +53,56 @@ PUBLISHED_PRICES = Schema(
     "published prices",
     required={**PERIOD_COLUMNS, "system_sell_price": pl.Float64, "system_buy_price": pl.Float64},
 )
+KNOWN_PRICES = Schema(
+    "known prices",
+    # Of periods outside a call, for the default prices that look to other periods. A result's prices fit.
+    required=PUBLISHED_PRICES.required,
+    optional={"buy_price_defaulted": (pl.Boolean, False), "sell_price_defaulted": (pl.Boolean, False)},
+)
+SUBMITTED_PAIRS = Schema(
+    "submitted pairs",
+    # Each pair's width integrated over the period, negative for a negative pair.
+    required={
+        **PERIOD_COLUMNS,
+        "bm_unit": pl.String,
+        "pair_number": pl.Int32,
+        "submitted_volume": pl.Float64,
+        "offer_price": pl.Float64,
+        "bid_price": pl.Float64,
+    },
+    optional={
+        "nonzero_all_period": (pl.Boolean, True),
+        "notified_volume": (pl.Float64, None),  # the unit's FPN, MEL and MIL, integrated likewise
+        "export_limit_volume": (pl.Float64, None),
+        "import_limit_volume": (pl.Float64, None),
+        "loss_multiplier": (pl.Float64, 1.0),
+    },
+)
+EMERGENCY_INSTRUCTIONS = Schema(
+    "Emergency Instructions",
+    # What is known of an acceptance beyond its emergency_flag, which `kind` overrules.
+    required={"bm_unit": pl.String, "acceptance_number": pl.Int64},
+    optional={
+        "kind": (pl.String, "system"),  # system, energy or intertrip
+        "avoidable_cost": (pl.Float64, None),  # £/MWh, for P173
+    },
+)
+REPLACEMENTS = Schema(
+    "replacements",
+    # The confirmed bids (negative) or offers that stand in for the instruction of this unit and acceptance.
+    required={
+        **PERIOD_COLUMNS,
+        "bm_unit": pl.String,
+        "acceptance_number": pl.Int64,
+        "volume": pl.Float64,
+        "price": pl.Float64,
+    },
+    optional={
+        "replacement_unit": (pl.String, None),
+        "pair_number": (pl.Int32, None),
+        "loss_multiplier": (pl.Float64, 1.0),
+    },
+)
 
 # The Balancing Mechanism
 

@@ -1,7 +1,21 @@
 """Actions to a tagged stack, and the stack to prices. `steps` and `earlier_steps` hold the Code's steps."""
 
+from settlement.pricing.availability import pair_availability, with_limits
 from settlement.pricing.by_date import price_periods
 from settlement.pricing.derivation import DERIVATION_CODES
+from settlement.pricing.emergency import equivalent_adjusters, paid_prices
+from settlement.pricing.proposals import propose_replacements
 from settlement.pricing.results import PRICE_COLUMNS, Pricing, rank_stack
 
-__all__ = ["DERIVATION_CODES", "PRICE_COLUMNS", "Pricing", "price_periods", "rank_stack"]
+__all__ = [
+    "DERIVATION_CODES",
+    "PRICE_COLUMNS",
+    "Pricing",
+    "equivalent_adjusters",
+    "paid_prices",
+    "pair_availability",
+    "price_periods",
+    "propose_replacements",
+    "rank_stack",
+    "with_limits",
+]

@@ -64,7 +64,7 @@ def _step_columns(actions: pl.DataFrame, rules: RuleSet) -> _Columns:
     units = pl.Enum(actions["source_id"].drop_nulls().unique())
     unit_number = pl.col("source_id").cast(units).to_physical().cast(pl.Int32)
     columns = actions.select(
-        volume=system_actions.counted_volume(rules),
+        volume="stack_volume",
         price="stack_price",
         unit=pl.when(system_actions.IS_ACCEPTANCE).then(unit_number).fill_null(-1),
         pair=pl.col("pair_number").fill_null(0),
@@ -72,7 +72,7 @@ def _step_columns(actions: pl.DataFrame, rules: RuleSet) -> _Columns:
         is_adjustment=system_actions.IS_ADJUSTMENT,
         is_accepted=system_actions.is_accepted(rules),
         is_short=system_actions.is_short(rules),
-        is_flagged=system_actions.is_first_stage_flagged(rules),
+        is_flagged="first_stage_flag",
     )
     return {column.name: column.to_numpy() for column in columns}
 
@@ -142,14 +142,13 @@ def _action_results(stack: Stack, done: Stack, given_volume: Floats) -> _Columns
 def _period_results(stack: Stack, done: Stack, batch: _Columns) -> _Columns:
     counted = stack.total(done.volume_after["dmat"])
     average = done.loss_weighted_price()
-    results = {
+    unflagged = stack.total(done.volume_after["niv"] * ~done.is_repriced)
+    results: _Columns = {
         "net_imbalance_volume": _megawatt_hours(without_dust(counted[BUYS] - counted[SELLS])),
         "buy_average": average[BUYS],
         "sell_average": average[SELLS],
         "replacement_price": np.fmax(done.replacement_price[BUYS], done.replacement_price[SELLS]),
-        "has_unflagged_volume": stack.total(done.volume_after["niv"] * ~done.is_repriced)
-        .reshape(-1, 2)
-        .any(1),
+        "has_unflagged_volume": unflagged[BUYS] + unflagged[SELLS] > 0,
     }
     for prefix, volume in (("total", stack.volume), ("total_system_tagged", stack.volume - done.volume)):
         accepted, adjustment = (

@@ -1,17 +1,21 @@
 """The way in: checks the inputs, and prices each date under its own rules."""
 
+from dataclasses import replace
 from datetime import date
 
 import polars as pl
 
 from settlement.pricing import inputs as checks
 from settlement.pricing.engine import price_under
+from settlement.pricing.inputs import PriceInputs
 from settlement.pricing.periods import distinct_periods
 from settlement.pricing.results import Pricing
 from settlement.rules import Rules, RuleSet
 from settlement.schema import PERIOD_COLUMNS, PERIOD_KEY, Schema
 
 _PERIODS = Schema("periods", required=PERIOD_COLUMNS)
+
+_Spell = tuple[RuleSet, list[date]]
 
 
 def price_periods(
@@ -22,38 +26,59 @@ def price_periods(
     adjusters: pl.DataFrame | None = None,
     loss_of_load: pl.DataFrame | None = None,
     periods: pl.DataFrame | None = None,
+    emergency_instructions: pl.DataFrame | None = None,
+    replacements: pl.DataFrame | None = None,
+    submitted_pairs: pl.DataFrame | None = None,
+    known_prices: pl.DataFrame | None = None,
 ) -> Pricing:
     """Prices every period that has an action or is named in `periods`.
 
-    The frames are those of `settlement.inputs`. Raises InputError or RulesError.
+    The frames are those of `settlement.inputs`; the last two serve only the default prices before P78.
+    Raises InputError or RulesError.
     """
     actions = checks.checked_actions(actions)
     periods = distinct_periods([actions, _PERIODS.conform(periods)])
-    inputs = checks.PriceInputs(
+    inputs = PriceInputs(
         market_index=checks.checked_market_index(market_index),
         adjusters=checks.checked_adjusters(adjusters),
         loss_of_load=checks.checked_loss_of_load(loss_of_load),
+        emergency_instructions=checks.checked_instructions(emergency_instructions),
+        replacements=checks.checked_replacements(replacements),
+        submitted_pairs=checks.checked_pairs(submitted_pairs),
+        known_prices=checks.checked_known_prices(known_prices),
     )
-    dates_by_rules = _dates_by_rules(periods, rules)
-    if len(dates_by_rules) <= 1:
-        return price_under(next(iter(dates_by_rules), RuleSet()), actions, periods, inputs)
-
-    parts, rows = [], []
-    for rule_set, dates in dates_by_rules.items():
-        on_these_dates = pl.col("settlement_date").is_in(dates)
-        rows.append(actions.select(on_these_dates).to_series().arg_true())
-        parts.append(price_under(rule_set, actions[rows[-1]], periods.filter(on_these_dates), inputs))
-    return Pricing(
-        prices=pl.concat(part.prices for part in parts).sort(PERIOD_KEY),
-        stack=pl.concat(part.stack for part in parts)[pl.concat(rows).arg_sort()],
-    )
+    spells = _spells(periods, rules)
+    if len(spells) > 1:
+        return _price_spells(spells, actions, periods, inputs)
+    return price_under(spells[0][0] if spells else RuleSet(), actions, periods, inputs)
 
 
-def _dates_by_rules(periods: pl.DataFrame, rules: Rules) -> dict[RuleSet, list[date]]:
-    """Dates whose rules price alike go together."""
-    dates: dict[RuleSet, list[date]] = {}
+def _spells(periods: pl.DataFrame, rules: Rules) -> list[_Spell]:
+    """Runs of dates whose rules price alike."""
+    spells: list[_Spell] = []
     for day in periods["settlement_date"].unique(maintain_order=True):
         rule_set = rules.on(day)
-        alike = next((each for each in dates if each.prices_like(rule_set)), rule_set)
-        dates.setdefault(alike, []).append(day)
-    return dates
+        if not spells or not spells[-1][0].prices_like(rule_set):
+            spells.append((rule_set, []))
+        spells[-1][1].append(day)
+    return spells
+
+
+def _price_spells(
+    spells: list[_Spell], actions: pl.DataFrame, periods: pl.DataFrame, inputs: PriceInputs
+) -> Pricing:
+    parts, rows = [], []
+    for rules, dates in spells:
+        is_in_spell = pl.col("settlement_date").is_between(dates[0], dates[-1])
+        rows.append(actions.select(is_in_spell).to_series().arg_true())
+        parts.append(price_under(rules, actions[rows[-1]], periods.filter(is_in_spell), inputs))
+        # A default price may look back across a change of rules.
+        known = pl.concat([inputs.known_prices, parts[-1].prices.select(inputs.known_prices.columns)])
+        inputs = replace(inputs, known_prices=known.unique(PERIOD_KEY, keep="last"))
+    given = pl.concat(part.stack[: len(its_rows)] for part, its_rows in zip(parts, rows, strict=True))
+    added = [part.stack.filter("emergency_replacement_flag") for part in parts]
+    return Pricing(
+        prices=pl.concat(part.prices for part in parts),
+        stack=pl.concat([given[pl.concat(rows).arg_sort()], *added]),
+        deemed_offers=pl.concat(part.deemed_offers for part in parts),
+    )

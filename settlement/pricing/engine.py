@@ -1,34 +1,53 @@
-"""Prices periods that share one rule set."""
+"""Prices periods that share one rule set: into the stack, through the steps, and out as prices."""
+
+from dataclasses import replace
 
 import polars as pl
 
 from settlement.pricing import system_actions
 from settlement.pricing.batches import tag
+from settlement.pricing.deemed_offers import price_deemed_offers
 from settlement.pricing.derivation import derive_prices
+from settlement.pricing.emergency import treat_instructions
 from settlement.pricing.inputs import PriceInputs
+from settlement.pricing.missing import Gaps, gap, with_missing_inputs
 from settlement.pricing.periods import join_by_period, market_prices, scarcity_prices
 from settlement.pricing.results import PRICE_COLUMNS, Pricing
-from settlement.rules import RuleSet
+from settlement.pricing.two_averages import derive_two_averages
+from settlement.rules import DemandControl, RuleSet, Tagging
 from settlement.schema import PERIOD_KEY
 
 
 def price_under(rules: RuleSet, actions: pl.DataFrame, periods: pl.DataFrame, inputs: PriceInputs) -> Pricing:
+    def price_without_demand_control(some: pl.DataFrame) -> Pricing:
+        theirs = actions.join(some, on=PERIOD_KEY, how="semi")
+        return price_under(replace(rules, demand_control=DemandControl.IGNORED), theirs, some, inputs)
+
+    deemed_offers, deemed_gaps = price_deemed_offers(actions, rules, price_without_demand_control)
     scarcity = scarcity_prices(inputs.loss_of_load, rules)
+    stack, emergency_gaps = (
+        actions.pipe(system_actions.as_given, rules)
+        .pipe(system_actions.price_scarcity, scarcity, rules)
+        .pipe(system_actions.price_demand_control, deemed_offers, rules)
+        .pipe(treat_instructions, inputs, rules)
+    )
     periods = (
         periods.pipe(join_by_period, market_prices(inputs.market_index, rules))
         .pipe(join_by_period, inputs.adjusters)
         .pipe(join_by_period, scarcity)
         .pipe(join_by_period, _scarcity_in_stack(actions, rules))
     )
-    actions = (
-        actions.pipe(system_actions.at_own_prices)
-        .pipe(system_actions.price_scarcity, scarcity, rules)
-        .pipe(system_actions.price_demand_control, rules)
-    )
-    tagged, totals = tag(actions, periods, rules)
-    stack = _with_loss_adjusted_columns(actions.hstack(tagged), rules)
-    prices = derive_prices(periods.hstack(totals), rules)
-    return Pricing(_price_columns(prices, rules), stack)
+
+    tagged, totals = tag(stack, periods, rules)
+    stack = _with_loss_adjusted_columns(stack.hstack(tagged).drop("first_stage_flag"), rules)
+
+    if rules.tagging is Tagging.TRADE:
+        prices, default_gaps = derive_two_averages(periods.hstack(totals), stack, inputs, rules)
+    else:
+        prices, default_gaps = derive_prices(periods.hstack(totals), rules), []
+    prices = _with_reference_columns(prices, rules)
+    gaps = [*_period_gaps(prices, rules), *default_gaps, *emergency_gaps, *deemed_gaps]
+    return Pricing(with_missing_inputs(prices, gaps).select(PRICE_COLUMNS), stack, deemed_offers)
 
 
 def _scarcity_in_stack(actions: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
@@ -49,21 +68,25 @@ def _with_loss_adjusted_columns(stack: pl.DataFrame, rules: RuleSet) -> pl.DataF
     ).with_columns(tlm_adjusted_cost=pl.when(volume != 0).then(volume * pl.col("final_price")).otherwise(0.0))
 
 
-def _price_columns(prices: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
+def _with_reference_columns(prices: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
     scarcity_price = pl.coalesce("scarcity_price", "reserve_scarcity_price")
+    was_replaced = pl.col("replacement_price").is_not_null() & pl.lit(rules.rpar).is_finite()
+    return prices.with_columns(
+        reserve_scarcity_price=pl.when(rules.scarcity_pricing).then(scarcity_price),
+        replacement_price_reference_volume=pl.when(was_replaced).then(rules.rpar),
+    )
+
+
+def _period_gaps(prices: pl.DataFrame, rules: RuleSet) -> Gaps:
     lacks_adjuster = pl.any_horizontal(
         pl.col(f"uses_{side}_adjuster") & pl.col(f"{side}_price_adjustment").is_null()
         for side in ("buy", "sell")
     )
-    lacking = {
-        "price adjusters": lacks_adjuster & rules.price_adjusters,
-        "market index": pl.col("uses_market_price") & ~pl.col("has_market_index").fill_null(False),
-        "loss of load": pl.col("has_stor") & scarcity_price.is_null() & rules.scarcity_pricing,
-    }
-    names = [pl.when(is_lacking).then(pl.lit(name)) for name, is_lacking in lacking.items()]
-    reference_volume = pl.when(pl.col("replacement_price").is_not_null() & pl.lit(rules.rpar).is_finite())
-    return prices.with_columns(
-        reserve_scarcity_price=pl.when(rules.scarcity_pricing).then(scarcity_price),
-        replacement_price_reference_volume=reference_volume.then(rules.rpar),
-        missing_inputs=pl.concat_str(names, separator=", ", ignore_nulls=True).replace("", None),
-    ).select(PRICE_COLUMNS)
+    lacks_scarcity_price = pl.col("has_stor") & pl.col("reserve_scarcity_price").is_null()
+    return [
+        gap("price adjusters", prices, lacks_adjuster & rules.price_adjusters),
+        gap(
+            "market index", prices, pl.col("uses_market_price") & pl.col("has_market_index").ne_missing(True)
+        ),
+        gap("loss of load", prices, lacks_scarcity_price & rules.scarcity_pricing),
+    ]

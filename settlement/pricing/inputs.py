@@ -5,10 +5,18 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from settlement import inputs
 from settlement.errors import InputError
-from settlement.inputs import ACTIONS, LOSS_OF_LOAD, MARKET_INDEX, PRICE_ADJUSTERS
 from settlement.pricing.precision import MOST_LOSS_MULTIPLIER, MOST_MWH, MOST_PRICE
 from settlement.schema import PERIOD_KEY, Schema
+
+INSTRUCTION_KEY = ["bm_unit", "acceptance_number"]
+INSTRUCTION_KINDS = ("system", "energy", "intertrip")
+PAIR_KEY = [*PERIOD_KEY, "bm_unit", "pair_number"]
+
+_VOLUME = (-MOST_MWH, MOST_MWH)
+_PRICE = (-MOST_PRICE, MOST_PRICE)
+_LOSS_MULTIPLIER = (0, MOST_LOSS_MULTIPLIER)
 
 
 @dataclass(frozen=True)
@@ -18,37 +26,69 @@ class PriceInputs:
     market_index: pl.DataFrame
     adjusters: pl.DataFrame
     loss_of_load: pl.DataFrame
+    emergency_instructions: pl.DataFrame
+    replacements: pl.DataFrame
+    submitted_pairs: pl.DataFrame
+    known_prices: pl.DataFrame
 
 
 def checked_actions(frame: pl.DataFrame | None) -> pl.DataFrame:
-    actions = ACTIONS.conform(frame)
-    _refuse_outside(ACTIONS, actions, "volume", -MOST_MWH, MOST_MWH)
-    _refuse_outside(ACTIONS, actions, "original_price", -MOST_PRICE, MOST_PRICE)
-    _refuse_outside(ACTIONS, actions, "loss_multiplier", 0, MOST_LOSS_MULTIPLIER)
-    sheds_backwards = actions["demand_control_flag"] & (actions["volume"] < 0)
-    _refuse(ACTIONS, sheds_backwards, "demand control is a buy, so its volume cannot be negative")
+    actions = _checked(
+        inputs.ACTIONS, frame, volume=_VOLUME, original_price=_PRICE, loss_multiplier=_LOSS_MULTIPLIER
+    )
+    is_backwards = actions["demand_control_flag"] & (actions["volume"] < 0)
+    _refuse(inputs.ACTIONS, is_backwards, "demand control is a buy, so its volume cannot be negative")
     return actions
 
 
 def checked_market_index(frame: pl.DataFrame | None) -> pl.DataFrame:
-    market_index = MARKET_INDEX.conform(frame)
-    _refuse_outside(MARKET_INDEX, market_index, "volume", 0, MOST_MWH)
-    return one_row_each(MARKET_INDEX, market_index, [*PERIOD_KEY, "provider"])
+    return _checked(inputs.MARKET_INDEX, frame, [*PERIOD_KEY, "provider"], volume=(0, MOST_MWH))
 
 
 def checked_adjusters(frame: pl.DataFrame | None) -> pl.DataFrame:
-    return one_row_each(PRICE_ADJUSTERS, PRICE_ADJUSTERS.conform(frame), PERIOD_KEY)
+    return _checked(inputs.PRICE_ADJUSTERS, frame, PERIOD_KEY)
 
 
 def checked_loss_of_load(frame: pl.DataFrame | None) -> pl.DataFrame:
-    loss_of_load = LOSS_OF_LOAD.conform(frame)
-    _refuse_outside(LOSS_OF_LOAD, loss_of_load, "probability", 0, 1)
-    return loss_of_load
+    return _checked(inputs.LOSS_OF_LOAD, frame, probability=(0, 1))
 
 
-def one_row_each(schema: Schema, frame: pl.DataFrame, key: Sequence[str]) -> pl.DataFrame:
-    """In order of the key. A row given twice counts once; two that disagree are refused."""
-    if frame.height < 2:
+def checked_instructions(frame: pl.DataFrame | None) -> pl.DataFrame:
+    schema = inputs.EMERGENCY_INSTRUCTIONS
+    is_unknown = ~schema.conform(frame)["kind"].is_in(INSTRUCTION_KINDS)
+    _refuse(schema, is_unknown, f"kind is not one of {', '.join(INSTRUCTION_KINDS)}")
+    return _checked(schema, frame, INSTRUCTION_KEY, avoidable_cost=_PRICE)
+
+
+def checked_replacements(frame: pl.DataFrame | None) -> pl.DataFrame:
+    return _checked(
+        inputs.REPLACEMENTS, frame, volume=_VOLUME, price=_PRICE, loss_multiplier=_LOSS_MULTIPLIER
+    )
+
+
+def checked_pairs(frame: pl.DataFrame | None) -> pl.DataFrame:
+    schema = inputs.SUBMITTED_PAIRS
+    pairs = schema.conform(frame)
+    is_backwards = (pairs["submitted_volume"] * pairs["pair_number"] < 0) | (pairs["pair_number"] == 0)
+    _refuse(schema, is_backwards, "submitted_volume does not have the sign of pair_number")
+    return _checked(schema, pairs, PAIR_KEY)
+
+
+def checked_known_prices(frame: pl.DataFrame | None) -> pl.DataFrame:
+    return _checked(inputs.KNOWN_PRICES, frame, PERIOD_KEY)
+
+
+def _checked(
+    schema: Schema, frame: pl.DataFrame | None, key: Sequence[str] = (), **ranges: tuple[int, int]
+) -> pl.DataFrame:
+    """With a key, in its order. A row given twice then counts once, and two that disagree are refused."""
+    frame = schema.conform(frame)
+    if frame.is_empty():
+        return frame
+    for column, (lowest, highest) in ranges.items():
+        is_outside = (frame[column] < lowest) | (frame[column] > highest)
+        _refuse(schema, is_outside, f"{column} is not between {lowest:,} and {highest:,}")
+    if not key or frame.height == 1:
         return frame
     distinct = frame.unique().sort(key)
     clashing = distinct.select(key).filter(pl.struct(key).is_duplicated())
@@ -56,11 +96,6 @@ def one_row_each(schema: Schema, frame: pl.DataFrame, key: Sequence[str]) -> pl.
         where = ", ".join(f"{name} {value}" for name, value in clashing.row(0, named=True).items())
         raise InputError(f"{schema.name}: two rows disagree for {where}")
     return distinct
-
-
-def _refuse_outside(schema: Schema, frame: pl.DataFrame, column: str, lowest: int, highest: int) -> None:
-    outside = (frame[column] < lowest) | (frame[column] > highest)
-    _refuse(schema, outside, f"{column} is not between {lowest:,} and {highest:,}")
 
 
 def _refuse(schema: Schema, faulty: pl.Series, cause: str) -> None:

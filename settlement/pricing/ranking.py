@@ -27,7 +27,9 @@ class Ranking:
         return cls(rows, tie_start, np.diff(tie_start, append=len(rows)), ranked_group[tie_start])
 
     def tie_totals(self, volume: Integers) -> Integers:
-        return np.diff(_running_total(volume[self.rows])[self.tie_start + self.tie_size], prepend=0)
+        running = _running_total(volume[self.rows])
+        totals: Integers = running[self.tie_start + self.tie_size] - running[self.tie_start]
+        return totals
 
     def total_of_tie(self, volume: Integers) -> Integers:
         """For each action, the total of its tie. One that is not ranked stands alone."""
@@ -64,7 +66,8 @@ def mean_price(group: Integers, price: Floats, weight: Integers, group_count: in
     prices = price[ranking.rows[ranking.tie_start]]
     cost = np.bincount(ranking.tie_group, weights * prices, group_count)
     total = np.bincount(ranking.tie_group, weights, group_count)
-    return np.divide(cost, total, out=np.full(group_count, np.nan), where=total > 0).round(DECIMALS)
+    mean: Floats = cost / np.where(total > 0, total, np.nan)
+    return mean.round(DECIMALS)
 
 
 def _differs(values: Floats | Integers) -> Flags:

@@ -32,10 +32,9 @@ PRICE_COLUMNS = [
 
 @dataclass(frozen=True)
 class Pricing:
-    """`prices` has a row for each period, in order. `stack` has one for each action, as they were given."""
-
-    prices: pl.DataFrame
-    stack: pl.DataFrame
+    prices: pl.DataFrame  # a row for each period, in order
+    stack: pl.DataFrame  # one for each action as they were given, then any for emergency replacements
+    deemed_offers: pl.DataFrame  # under P138, one for each period of demand control
 
     def ranked_stack(self) -> pl.DataFrame:
         return rank_stack(self.stack)

@@ -78,7 +78,7 @@ class Stack:
     def excess(self, volume: Integers) -> Integers:
         """For each side, how much more it has than the other side of its period, or 0."""
         totals = self.total(volume)
-        return np.maximum(totals - opposite(totals), 0)
+        return (totals - opposite(totals)).clip(min=0)
 
     def highest_expense(self, among: Flags) -> Floats:
         """For each side, or minus infinity where it has no such action."""

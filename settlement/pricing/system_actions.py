@@ -5,7 +5,7 @@ import polars as pl
 from settlement.pricing.periods import join_by_period
 from settlement.pricing.precision import DECIMALS
 from settlement.rules import REGIMES, DemandControl, RuleSet
-from settlement.rules.regimes import price_settings
+from settlement.schema import PERIOD_KEY
 
 IS_BUY = pl.col("volume") > 0
 IS_DEMAND_CONTROL = pl.col("demand_control_flag")
@@ -19,8 +19,14 @@ IS_ACCEPTANCE = ~IS_ADJUSTMENT & ~IS_DEMAND_CONTROL
 IS_STOR = pl.col("stor_flag") & IS_BUY
 
 
-def at_own_prices(actions: pl.DataFrame) -> pl.DataFrame:
-    return actions.with_columns(stack_price="original_price")
+def as_given(actions: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
+    """Each action at its own price and volume, with its first-stage flag (T-1 3 to 5)."""
+    return actions.with_columns(
+        stack_price="original_price",
+        stack_volume="volume",
+        first_stage_flag=is_short(rules) | pl.col("so_flag") | pl.col("emergency_flag"),
+        emergency_replacement_flag=False,
+    )
 
 
 def price_scarcity(actions: pl.DataFrame, scarcity_prices: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
@@ -42,18 +48,22 @@ def published_scarcity_price(rules: RuleSet) -> pl.Expr:
     for regime in REGIMES.values():
         if "voll" in regime.changes:
             since = pl.col("settlement_date") >= regime.start_date
-            struck_at = pl.when(since).then(price_settings(regime)["voll"]).otherwise(struck_at)
+            struck_at = pl.when(since).then(regime.changes["voll"]).otherwise(struck_at)
     scale = pl.when(struck_at > 0).then(rules.voll / struck_at).otherwise(1)
     return (pl.col("reserve_scarcity_price") * scale).round(DECIMALS)
 
 
-def price_demand_control(actions: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
-    """QSDC and QBDC are priced at VoLL (T3.15)."""
-    if rules.demand_control is not DemandControl.VOLL or not actions["demand_control_flag"].any():
+def price_demand_control(actions: pl.DataFrame, deemed_offers: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
+    """QSDC and QBDC are priced at VoLL (T3.15). Before P305 they were no part of the stack."""
+    if not actions["demand_control_flag"].any():
         return actions
-    return actions.with_columns(
-        stack_price=pl.when(IS_DEMAND_CONTROL).then(rules.voll).otherwise("stack_price")
-    )
+    if rules.demand_control is DemandControl.IGNORED:
+        return actions.with_columns(stack_volume=pl.when(IS_DEMAND_CONTROL).then(0).otherwise("stack_volume"))
+    price = pl.lit(rules.voll)
+    if rules.demand_control is DemandControl.DEEMED_OFFER:
+        deemed_price = join_by_period(actions.select(PERIOD_KEY), deemed_offers)["deemed_price"]
+        price = pl.coalesce("original_price", deemed_price)
+    return actions.with_columns(stack_price=pl.when(IS_DEMAND_CONTROL).then(price).otherwise("stack_price"))
 
 
 def is_accepted(rules: RuleSet) -> pl.Expr:
@@ -69,15 +79,3 @@ def loss_weight(rules: RuleSet) -> pl.Expr:
 
 def is_short(rules: RuleSet) -> pl.Expr:
     return pl.col("cadl_flag") & (rules.cadl > 0)
-
-
-def is_first_stage_flagged(rules: RuleSet) -> pl.Expr:
-    """T-1 3 to 5."""
-    return is_short(rules) | pl.col("so_flag") | pl.col("emergency_flag")
-
-
-def counted_volume(rules: RuleSet) -> pl.Expr:
-    """Before P305, demand control was no part of the stack."""
-    if rules.demand_control is DemandControl.IGNORED:
-        return pl.when(IS_DEMAND_CONTROL).then(0.0).otherwise("volume")
-    return pl.col("volume")
