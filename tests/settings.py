@@ -20,3 +20,5 @@ DATABASES["default"]["TEST"] = {
     else f"{os.environ['CASHOUT_HOME']}/test.sqlite3"
 }
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+CELERY_TASK_ALWAYS_EAGER = True  # tests/processes.py starts real workers for the tests that need them
+CELERY_TASK_EAGER_PROPAGATES = True

@@ -35,3 +35,8 @@ class CashoutCommand(BaseCommand):
     def note(self, message: str) -> None:
         """Goes to standard error, so that standard output holds the result alone."""
         self.stderr.write(message, style_func=self.style.WARNING)
+
+    def announce(self, message: str) -> None:
+        """Flushed at once, for a command that then runs on."""
+        self.stdout.write(message)
+        self.stdout.flush()

@@ -3,9 +3,14 @@
 from datetime import UTC, date, datetime
 
 import polars as pl
+from django.test import TestCase
+from django.utils import timezone
 
 from reporting.market.operations import store_tables
 from reporting.market.tables import make_table
+from reporting.runs.operations import start_run
+from settlement.rules import parse_rules
+from settlement.timetable import RunType
 
 DAY = date(2024, 7, 1)
 NOW = datetime(2024, 7, 2, 12, tzinfo=UTC)
@@ -41,3 +46,18 @@ def action(volume, original_price, period=1, unit="T_ALDER-1", **columns):
         "original_price": float(original_price),
         **columns,
     }
+
+
+def settle(day=DAY, *, rules="in-force", run_type="SF", last_date=None, **choices):
+    """A finished run, done in this process."""
+    with TestCase.captureOnCommitCallbacks(execute=True):
+        run = start_run(
+            day,
+            last_date or day,
+            rules=parse_rules(rules),
+            run_type=run_type and RunType(run_type),
+            now=timezone.now(),
+            **choices,
+        )
+    run.refresh_from_db()
+    return run

@@ -1,0 +1,97 @@
+"""Arguments that several commands take."""
+
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from reporting.dates import parse_settlement_date
+from reporting.errors import CashoutError
+from settlement.market import StackSource
+from settlement.rules import IN_FORCE, Rules, parse_rules
+
+_HIGHEST_PORT = 65535
+
+
+def add_paths(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a file or a folder")
+
+
+def add_date_range(parser: ArgumentParser) -> None:
+    for flag, end in (("--from", "first"), ("--to", "last")):
+        parser.add_argument(
+            flag, dest=f"{end}_date", type=_date, required=True, metavar="YYYY-MM-DD", help=f"the {end} day"
+        )
+
+
+def date_range(options: dict[str, Any]) -> tuple[date, date]:
+    first_date, last_date = options["first_date"], options["last_date"]
+    if last_date < first_date:
+        raise CashoutError(f"--to {last_date} is before --from {first_date}.")
+    return first_date, last_date
+
+
+def add_rules(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--rules", default=IN_FORCE, metavar="R", help="a regime, then any modifications, such as p78+p172"
+    )
+    parser.add_argument(
+        "--set",
+        dest="overrides",
+        action="append",
+        type=_setting,
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a parameter, such as par=50; may be repeated",
+    )
+
+
+def chosen_rules(options: dict[str, Any]) -> Rules:
+    return parse_rules(options["rules"], dict(options["overrides"]))
+
+
+def add_stack_source(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--stack-source",
+        type=StackSource,
+        choices=list(StackSource),
+        help="use published stacks alone, or raw data alone (default: a published stack where there is one)",
+    )
+
+
+def add_whole_market(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--whole-market",
+        action=BooleanOptionalAction,
+        help="whether the meters and contracts are the whole market's (default: judge from the data)",
+    )
+
+
+def add_format(parser: ArgumentParser) -> None:
+    parser.add_argument("--format", dest="output_format", choices=["table", "csv", "json"], default="table")
+
+
+def add_port(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=_port, default=8000, metavar="N", help="default 8000; 0 takes any free port"
+    )
+
+
+def _date(text: str) -> date:
+    try:
+        return parse_settlement_date(text)
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"{text!r} needs a value, as in par=50")
+    return name.strip(), value.strip()
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > _HIGHEST_PORT:
+        raise ArgumentTypeError(f"{text!r} is not a port number from 0 to {_HIGHEST_PORT}")
+    return int(text)

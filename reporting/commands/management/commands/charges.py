@@ -1,0 +1,62 @@
+from argparse import ArgumentParser
+from typing import Any
+
+import polars as pl
+
+from reporting.commands import arguments
+from reporting.commands.base import CashoutCommand
+from reporting.commands.files import read_market
+from reporting.commands.output import as_file, as_table
+from reporting.errors import CashoutError
+from reporting.runs.exports import export_statements
+from reporting.runs.statements import LINE_TITLES, total_over_days
+from reporting.runs.summaries import describe_billing_prices
+from settlement.charges import describe_gaps, in_pounds
+from settlement.market import Choices, bill_market, price_market
+
+_COLUMNS = {"Party": pl.col("party"), **{title: pl.col(line) for line, title in LINE_TITLES.items()}}
+
+
+class Command(CashoutCommand):
+    help = "Works out each party's charges from files, with no database. Positive is money to the party."
+    needs_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        arguments.add_paths(parser)
+        arguments.add_rules(parser)
+        arguments.add_stack_source(parser)
+        arguments.add_whole_market(parser)
+        arguments.add_format(parser)
+
+    def handle(self, *, output_format: str, **options: Any) -> None:
+        rules = arguments.chosen_rules(options)
+        choices = Choices(stack_source=options["stack_source"], whole_market=options["whole_market"])
+        market = price_market(read_market(options["paths"]), rules, choices)
+        bills = bill_market(market)
+        if bills is None:
+            raise CashoutError("Nothing to charge. Give metered volumes or contracts, and the unit list.")
+        if not bills.charges.periods["price_source"].count():
+            raise CashoutError(
+                "No price is held for these periods. Give the published system prices, or the stacks."
+            )
+        totals = total_over_days(bills.statements.parties)
+        if output_format == "table":
+            self.stdout.write(as_table(in_pounds(totals), _COLUMNS))
+            self.stdout.write(
+                "In pounds. Positive is money to the party. BSUoS is billed apart from the net."
+            )
+        else:
+            self.stdout.write(as_file(export_statements(totals), output_format))
+        self.note(describe_billing_prices(bills.charges.periods))
+        gaps = bills.charges.gaps.with_columns(everyone=True)
+        for note in [
+            *describe_gaps(gaps, ["everyone"])["notes"],
+            *bills.charges.periods["own_data_reason"].drop_nulls().head(1),
+        ]:
+            self.note(note)
+        for refusal in bills.charges.refused_notifications.iter_rows(named=True):
+            self.note(
+                "Refused {reference} for {settlement_date} period {settlement_period}: {reason}".format(
+                    **refusal
+                )
+            )

@@ -1,0 +1,45 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.utils import timezone
+
+from reporting.commands import arguments
+from reporting.commands.base import CashoutCommand
+from reporting.commands.runs import wait_for_run
+from reporting.commands.waiting import prepare_worker
+from reporting.runs.operations import start_run
+from reporting.runs.summaries import summarise_run
+from settlement.timetable import RunType
+
+_INDICATIVE = "INDICATIVE"
+
+
+class Command(CashoutCommand):
+    help = "Works out prices and statements from what is stored, a Celery task for each day."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        arguments.add_date_range(parser)
+        parser.add_argument(
+            "--run",
+            type=str.upper,
+            choices=[*(each.value for each in RunType), _INDICATIVE],
+            default=RunType.SF.value,
+            help="its place in the timetable (default SF)",
+        )
+        arguments.add_rules(parser)
+        arguments.add_stack_source(parser)
+        arguments.add_whole_market(parser)
+
+    def handle(self, **options: Any) -> None:
+        dates, rules = arguments.date_range(options), arguments.chosen_rules(options)
+        prepare_worker()
+        run = start_run(
+            *dates,
+            rules=rules,
+            run_type=None if options["run"] == _INDICATIVE else RunType(options["run"]),
+            stack_source=options["stack_source"],
+            whole_market=options["whole_market"],
+            now=timezone.now(),
+        )
+        wait_for_run(run)
+        self.stdout.write("\n".join([f"{run} is complete.", *summarise_run(run)]))

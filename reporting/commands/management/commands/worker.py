@@ -1,0 +1,33 @@
+import os
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+
+from reporting.commands.base import CashoutCommand
+from reporting.errors import CashoutError
+
+
+class Command(CashoutCommand):
+    help = "Runs a Celery worker that takes its tasks from Redis."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--concurrency", type=int, default=2, metavar="N", help="days at a time (default 2)"
+        )
+
+    def handle(self, *, concurrency: int, **options: Any) -> None:
+        if not settings.REDIS_URL:
+            raise CashoutError(
+                "A separate worker needs REDIS_URL. Without it, each command has a worker of its own."
+            )
+        if concurrency < 1:
+            raise CashoutError("--concurrency must be at least 1.")
+        # Each child gets its share of the cores, where Polars would give every one of them all.
+        os.environ.setdefault("POLARS_MAX_THREADS", str(max((os.cpu_count() or 1) // concurrency, 1)))
+        celery = [sys.executable, "-m", "celery", "--app", "reporting.config", "worker", "--loglevel", "INFO"]
+        # A new program: the children must be forked from a process in which Polars has started no threads.
+        os.execv(
+            sys.executable, [*celery, f"--concurrency={concurrency}", f"--hostname=worker-{os.getpid()}@%h"]
+        )

@@ -1,0 +1,16 @@
+from reporting.commands.waiting import Headway, wait_for
+from reporting.errors import CashoutError
+from reporting.runs.models import Run, Status
+
+
+def wait_for_run(run: Run) -> None:
+    """Returns once it is complete, and raises CashoutError if it fails."""
+    total = run.days.count()
+
+    def look() -> Headway:
+        run.refresh_from_db()
+        return Headway(run.days.exclude(finished_at=None).count(), total, run.status != Status.RUNNING)
+
+    wait_for(str(run), look)
+    if run.status == Status.FAILED:
+        raise CashoutError(f"{run} failed on {run.error}")

@@ -1,0 +1,36 @@
+import contextlib
+import socket
+from collections.abc import Callable
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from waitress import create_server
+
+from reporting.config.worker import start_embedded_worker
+from reporting.errors import CashoutError
+from reporting.runs.operations import resume_runs
+
+_HOST = "127.0.0.1"
+_THREADS = 8
+
+
+def claim_port(port: int) -> socket.socket:
+    try:
+        return socket.create_server((_HOST, port))
+    except OSError as error:
+        raise CashoutError(
+            f"Port {port} cannot be used: {error.strerror}. Choose another with --port."
+        ) from error
+
+
+def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
+    """Serves the site until interrupted."""
+    start_embedded_worker()
+    if settings.REDIS_URL:
+        announce("Runs go to Redis, where `cashout worker` takes them.")
+    else:
+        resume_runs()  # the embedded queue went with the last process
+    server = create_server(get_wsgi_application(), sockets=[listener], threads=_THREADS, ident="Cashout")
+    announce(f"Cashout is at http://{_HOST}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
+    with contextlib.suppress(KeyboardInterrupt):
+        server.run()

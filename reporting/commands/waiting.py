@@ -1,0 +1,53 @@
+"""Following work that Celery does."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from django.conf import settings
+from kombu.exceptions import OperationalError
+
+from reporting.commands.output import progress_bar
+from reporting.config.celery import app
+from reporting.config.worker import start_embedded_worker
+from reporting.errors import CashoutError
+
+_POLL_SECONDS = 0.1
+_PATIENCE_SECONDS = 20
+
+
+class Headway(NamedTuple):
+    done: int
+    total: int
+    is_over: bool
+
+
+def prepare_worker() -> None:
+    """Call it before queueing work, so that a queue that is down stops the command with nothing recorded."""
+    start_embedded_worker()
+    try:
+        with app.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=1, interval_start=0)
+    except OperationalError as error:
+        raise CashoutError(f"Redis, at REDIS_URL, cannot be reached: {error}") from error
+
+
+def wait_for(title: str, look: Callable[[], Headway]) -> None:
+    with progress_bar() as progress:
+        bar = progress.add_task(title)
+        done, quiet_since = 0, time.monotonic()
+        while not (headway := look()).is_over:
+            progress.update(bar, completed=headway.done, total=headway.total)
+            if headway.done == done and time.monotonic() - quiet_since > _PATIENCE_SECONDS:
+                _insist_on_a_worker(title)
+                quiet_since = time.monotonic()
+            elif headway.done != done:
+                done, quiet_since = headway.done, time.monotonic()
+            time.sleep(_POLL_SECONDS)
+
+
+def _insist_on_a_worker(title: str) -> None:
+    if settings.REDIS_URL and not app.control.ping(timeout=10, limit=1):
+        raise CashoutError(
+            f"{title} is queued, but no worker answers. It will go on once `cashout worker` is running."
+        )

@@ -1,0 +1,9 @@
+"""With nothing set: SQLite and a worker inside the process. docs/configuration.md lists the variables."""
+
+# isort: off
+from reporting.config.settings.site import *  # noqa: F403
+from reporting.config.settings.database import *  # noqa: F403
+from reporting.config.settings.queue import *  # noqa: F403
+from reporting.config.settings.api import *  # noqa: F403
+from reporting.config.settings.mail import *  # noqa: F403
+from reporting.config.settings.sync import *  # noqa: F403

@@ -1,0 +1,52 @@
+"""How figures are written on pages. Each takes a value that is not None."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from settlement.calendar import UK_ZONE
+
+MISSING = "–"
+
+
+def number(value: float | Decimal, places: int) -> str:
+    # "z" keeps a tiny negative from showing as -0.00.
+    return f"{value:z,.{places}f}".replace("-", "−")
+
+
+def whole(value: float) -> str:
+    return number(value, 0)
+
+
+def money(value: float | Decimal) -> str:
+    return number(value, 2)
+
+
+def pounds(value: float | Decimal) -> str:
+    text = money(value)
+    return f"−£{text[1:]}" if text.startswith("−") else f"£{text}"
+
+
+def volume(value: float) -> str:
+    return number(value, 3)
+
+
+def factor(value: float) -> str:
+    return number(value, 7)
+
+
+def yes_no(value: bool) -> str:
+    return "Yes" if value else "No"
+
+
+def day(value: date) -> str:
+    return f"{value:%a} {value.day} {value:%b %Y}"
+
+
+def clock(value: datetime) -> str:
+    """With the zone, which tells apart the two hours that share a name when the clocks go back."""
+    return f"{value.astimezone(UK_ZONE):%H:%M %Z}"
+
+
+def moment(value: datetime) -> str:
+    local = value.astimezone(UK_ZONE)
+    return f"{local.day} {local:%b %Y}, {clock(value)}"

@@ -1,0 +1,50 @@
+"""The base of every page: access, refusals and downloads."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import BadRequest, PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.views import View
+
+from reporting.errors import CashoutError
+from reporting.pages.kit.downloads import download_response
+from reporting.pages.kit.tables import Table
+from reporting.parties.access import Access, is_allowed
+from settlement.errors import SettlementError
+
+
+class GuardedView(View):
+    access: ClassVar[Access]
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not is_allowed(request.user, self.access, kwargs.get("party")):
+            if request.user.is_authenticated:
+                raise PermissionDenied
+            return redirect_to_login(request.get_full_path())
+        try:
+            return super().dispatch(request, *args, **kwargs)
+        except (BadRequest, CashoutError, SettlementError) as error:
+            return render(request, "400.html", {"reason": str(error)}, status=400)
+
+
+class Page(GuardedView):
+    """Every Table in the context can be had as `?download=<key>.csv` or `.xlsx`, under the page's own access."""
+
+    template_name: ClassVar[str]
+    section: ClassVar[str]  # its entry in the navigation
+
+    def context(self, **address: Any) -> Mapping[str, Any]:
+        raise NotImplementedError
+
+    def get(self, request: HttpRequest, **address: Any) -> HttpResponseBase:
+        context = self.context(**address)
+        if "download" not in request.GET:
+            return render(request, self.template_name, {"section": self.section, **address, **context})
+        key, _, file_format = request.GET["download"].rpartition(".")
+        for table in context.values():
+            if isinstance(table, Table) and table.key == key:
+                return download_response(table.download(), [key, *map(str, address.values())], file_format)
+        raise Http404("This page has no such table.")

@@ -1,0 +1,13 @@
+"""The site's sections, in the order of the navigation.
+
+Each is a package whose `urls` has `urlpatterns`, and `NAVIGATION`: the name and label of each of its entries.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+_SECTIONS = ["prices", "notices", "parties", "runs", "studies", "cases", "coverage", "account"]
+
+
+def section_urls() -> list[ModuleType]:
+    return [import_module(f"reporting.pages.{section}.urls") for section in _SECTIONS]

@@ -1,0 +1,27 @@
+"""The page kit's formats as template filters. A missing value shows as a dash."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import template
+
+from reporting.pages.kit import formats
+
+register = template.Library()
+
+
+def _register(write: Callable[[Any], str]) -> None:
+    register.filter(write.__name__, lambda value: formats.MISSING if value in (None, "") else write(value))
+
+
+for _write in (
+    formats.whole,
+    formats.money,
+    formats.pounds,
+    formats.volume,
+    formats.factor,
+    formats.day,
+    formats.clock,
+    formats.moment,
+):
+    _register(_write)

@@ -1,0 +1,37 @@
+"""Who may see what. Market data is public; a party's figures are for its own users and staff."""
+
+from enum import Enum, auto
+
+from django.contrib.auth.models import AnonymousUser, User
+
+from reporting.parties.models import Membership
+
+Visitor = User | AnonymousUser
+
+
+class Access(Enum):
+    """Every view states one of these."""
+
+    PUBLIC = auto()
+    SIGNED_IN = auto()
+    PARTY = auto()  # users of the party that the address names, and staff
+    STAFF = auto()
+
+
+def own_parties(user: Visitor) -> list[str]:
+    if not isinstance(user, User):
+        return []
+    return list(Membership.objects.filter(user=user).order_by("party").values_list("party", flat=True))
+
+
+def visible_parties(user: Visitor) -> list[str] | None:
+    """None means every party."""
+    return None if user.is_staff else own_parties(user)
+
+
+def is_allowed(user: Visitor, access: Access, party: str | None = None) -> bool:
+    if access is Access.PUBLIC or user.is_staff:
+        return True
+    if access is Access.PARTY:
+        return party in own_parties(user)
+    return access is Access.SIGNED_IN and user.is_authenticated

@@ -1,0 +1,49 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from reporting.database.admin import ReadOnlyAdmin, ReadOnlyInline
+from reporting.runs.models import RecomputedPrice, Run, RunDay, Statement
+from reporting.runs.queries import visible_days
+
+
+class RunDayInline(ReadOnlyInline):
+    model = RunDay
+    fields = ["settlement_date", "finished_at"]
+
+
+@admin.register(Run)
+class RunAdmin(ReadOnlyAdmin):
+    list_display = [
+        "id",
+        "run_type",
+        "first_date",
+        "last_date",
+        "rules",
+        "status",
+        "started_at",
+        "finished_at",
+    ]
+    list_filter = ["status", "run_type", "in_force"]
+    inlines = [RunDayInline]
+
+
+class _ResultAdmin(ReadOnlyAdmin):
+    list_filter = ["settlement_date"]
+    list_select_related = ["run_day"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        return super().get_queryset(request).filter(run_day__in=visible_days())
+
+
+@admin.register(RecomputedPrice)
+class RecomputedPriceAdmin(_ResultAdmin):
+    list_display = ["run_day", "settlement_period", "system_sell_price", "system_buy_price", "missing_inputs"]
+
+
+@admin.register(Statement)
+class StatementAdmin(_ResultAdmin):
+    list_display = ["run_day", "party", "net", "partial"]
+    search_fields = ["party"]

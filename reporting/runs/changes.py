@@ -1,0 +1,143 @@
+"""What moved between two runs, and which inputs changed."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+from django.db.models import Q, QuerySet
+
+from reporting.database.frames import read_frame
+from reporting.market.datasets import Dataset
+from reporting.market.datasets.prices import SYSTEM_PRICES
+from reporting.market.datasets.units import UNITS
+from reporting.market.models.base import DatasetChange
+from reporting.market.queries import read_rows
+from reporting.runs.inputs import SOURCES, lookups_for
+from reporting.runs.models import Run, RunDay
+from reporting.runs.queries import read_prices, read_statements, visible_days
+from reporting.runs.verification import COMPARED
+from settlement.charges import reconcile
+from settlement.charges.columns import LINES
+from settlement.schema import PERIOD_KEY
+
+INPUT_CHANGE_COLUMNS = ["dataset", "row", "field", "before", "after"]
+_PARTY_COLUMNS = ("party", "seller", "buyer", "subsidiary_party", "lead_party")
+_DUST = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class RunComparison:
+    """Of the days that both runs have. Each holds only what differs."""
+
+    dates: list[date]
+    rules: pl.DataFrame  # parameter, before, after
+    prices: pl.DataFrame
+    statements: pl.DataFrame  # after less before, in pence
+    inputs: pl.DataFrame  # INPUT_CHANGE_COLUMNS
+
+
+def compare_runs(before: Run, after: Run, parties: list[str] | None) -> RunComparison:
+    """`parties` is those whose figures the reader may see, or None for all."""
+    before_days = visible_days().filter(run=before, settlement_date__in=after.days.values("settlement_date"))
+    after_days = visible_days().filter(run=after, settlement_date__in=before_days.values("settlement_date"))
+    dates = sorted(after_days.values_list("settlement_date", flat=True))
+    moved = reconcile(read_statements(after_days, parties), read_statements(before_days, parties))
+    inputs = [
+        _input_changes(dataset, dates, before.as_of_load_id, after.as_of_load_id, parties)
+        for dataset in (SOURCES.values() if dates else [])
+    ]
+    return RunComparison(
+        dates=dates,
+        rules=_rule_changes(before_days, after_days),
+        prices=_price_changes(before_days, after_days),
+        statements=moved.filter(pl.any_horizontal(pl.col(LINES) != 0) | (pl.col("presence") != "both")),
+        inputs=pl.concat([pl.DataFrame(schema=dict.fromkeys(INPUT_CHANGE_COLUMNS, pl.String)), *inputs]),
+    )
+
+
+def has_newer_inputs(days: QuerySet[RunDay]) -> bool:
+    """Whether any load since a day's run may have changed what it was worked out from."""
+    settled = list(days.values_list("settlement_date", "run__as_of_load_id"))
+    changes = DatasetChange.objects.filter(
+        Q(new__gt=0) | Q(revised__gt=0),
+        load__gt=min((as_of for _, as_of in settled), default=0),
+        dataset__in=[dataset.name for dataset in SOURCES.values() if dataset is not SYSTEM_PRICES],
+    ).values_list("load_id", "first_date", "last_date")
+    return any(
+        load_id > as_of and (first or day) <= day <= (last or day)
+        for day, as_of in settled
+        for load_id, first, last in changes
+    )
+
+
+def _rule_changes(before_days: QuerySet[RunDay], after_days: QuerySet[RunDay]) -> pl.DataFrame:
+    before = dict(before_days.values_list("settlement_date", "rule_set"))
+    changes = {
+        (name, str(before[day].get(name)), str(value))
+        for day, rule_set in after_days.values_list("settlement_date", "rule_set")
+        for name, value in rule_set.items()
+        if before[day].get(name) != value
+    }
+    return pl.DataFrame(
+        sorted(changes), schema=dict.fromkeys(["parameter", "before", "after"], pl.String), orient="row"
+    )
+
+
+def _price_changes(before_days: QuerySet[RunDay], after_days: QuerySet[RunDay]) -> pl.DataFrame:
+    before, after = (
+        read_prices(days).select(*PERIOD_KEY, *COMPARED, "stack_source") for days in (before_days, after_days)
+    )
+    has_moved = [
+        ((pl.col(name) - pl.col(f"{name}_before")).abs() > _DUST).fill_null(True) for name in COMPARED
+    ]
+    both = after.join(before, on=PERIOD_KEY, how="full", coalesce=True, suffix="_before")
+    return both.filter(pl.any_horizontal(has_moved)).sort(PERIOD_KEY)
+
+
+def _input_changes(
+    dataset: Dataset, dates: list[date], before_load: int, after_load: int, parties: list[str] | None
+) -> pl.DataFrame:
+    """A row for each value that changed, and one for each row that came or went."""
+    rows = dataset.model.objects.filter(**lookups_for(dataset, dates[0], dates[-1]))
+    earlier, later = sorted((before_load, after_load))
+    touched = rows.filter(
+        Q(load__gt=earlier, load__lte=later) | Q(superseded_by__gt=earlier, superseded_by__lte=later)
+    )
+    before, after = (
+        _visible(dataset, read_frame(touched.as_of(load), list(dataset.types)), parties, load).with_columns(
+            row=pl.concat_str(pl.col(dataset.key).cast(pl.String), separator=" ", ignore_nulls=True)
+        )
+        for load in (before_load, after_load)
+    )
+    names = {
+        column: name
+        for name, column in {**dataset.fields, **dataset.extra_fields}.items()
+        if isinstance(column, str)
+    }
+    values = [column for column in names if column not in (*dataset.key, "published_at")]
+
+    def spelled_out(rows: pl.DataFrame, side: str) -> pl.DataFrame:
+        text = rows.select("row", *(pl.col(column).cast(pl.String).alias(names[column]) for column in values))
+        return text.unpivot(index="row", variable_name="field", value_name=side)
+
+    revised = spelled_out(before, "before").join(spelled_out(after, "after"), on=["row", "field"])
+    described = pl.concat_str(
+        (pl.format(f"{names[column]} {{}}", column) for column in values), separator=", ", ignore_nulls=True
+    )
+    changes = [
+        revised.filter(pl.col("before").ne_missing(pl.col("after"))),
+        before.join(after, on="row", how="anti").select("row", field=pl.lit("removed"), before=described),
+        after.join(before, on="row", how="anti").select("row", field=pl.lit("added"), after=described),
+    ]
+    labelled = pl.concat(changes, how="diagonal").with_columns(dataset=pl.lit(dataset.title))
+    return labelled.select(INPUT_CHANGE_COLUMNS).sort("row", "field")
+
+
+def _visible(dataset: Dataset, rows: pl.DataFrame, parties: list[str] | None, as_of: int) -> pl.DataFrame:
+    if not dataset.private or parties is None or rows.is_empty():
+        return rows
+    is_own = [pl.col(column).is_in(parties) for column in _PARTY_COLUMNS if column in rows.columns]
+    if "bm_unit" in rows.columns:
+        own_units = read_rows(UNITS, as_of=as_of, columns=["bm_unit"], lead_party__in=parties)["bm_unit"]
+        is_own.append(pl.col("bm_unit").is_in(own_units.implode()))
+    return rows.filter(pl.any_horizontal(is_own))

@@ -1,0 +1,131 @@
+from django.conf import settings
+from django.db import models
+
+from reporting.market.models.prices import PriceFigures
+from settlement.market import StackSource
+from settlement.timetable import RunType
+
+
+class Status(models.TextChoices):
+    RUNNING = "running"
+    COMPLETE = "complete"
+    FAILED = "failed"
+
+
+class Run(models.Model):
+    """Some days settled under one set of rules, from the inputs as they stood at one point.
+
+    Its results are never changed, and are shown only once it is complete.
+    """
+
+    first_date = models.DateField()
+    last_date = models.DateField()
+    run_type = models.CharField(
+        max_length=2,
+        choices=[(each.value, each.value) for each in RunType],
+        null=True,
+        blank=True,
+        help_text="Empty for an indicative run, which bills nothing.",
+    )
+    rules = models.TextField()
+    in_force = models.BooleanField(help_text="Whether its rules are those in force. If not, it is a what-if.")
+    stack_source = models.CharField(
+        max_length=9, choices=[(each.value, each.value) for each in StackSource], null=True, blank=True
+    )
+    whole_market = models.BooleanField(null=True, blank=True)
+    as_of_load = models.ForeignKey("market.Load", models.PROTECT, related_name="+")
+    software_version = models.TextField()
+
+    status = models.CharField(max_length=9, choices=Status, default=Status.RUNNING, db_index=True)
+    error = models.TextField(blank=True)
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    started_at = models.DateTimeField()
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(first_date__lte=models.F("last_date")), name="run_runs_forwards"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Run {self.pk} ({self.run_type or 'indicative'}{'' if self.in_force else f', {self.rules}'})"
+
+    @property
+    def is_billed(self) -> bool:
+        return self.in_force and self.run_type is not None and RunType(self.run_type).is_billed
+
+
+class RunDay(models.Model):
+    """One task's work."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="days")
+    settlement_date = models.DateField(db_index=True)
+    rule_set = models.JSONField()
+    reconciles = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", help_text="The day's last bill before this one."
+    )
+    system_operator_cashflow = models.BigIntegerField(null=True, help_text="In pence.")
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["run", "settlement_date"], name="one_of_each_day_a_run")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.settlement_date} in run {self.run_id}"
+
+
+class RecomputedPrice(PriceFigures):
+    run_day = models.ForeignKey(RunDay, models.CASCADE, related_name="prices", db_index=False)
+    settlement_date = models.DateField()
+    settlement_period = models.PositiveSmallIntegerField()
+    market_price = models.FloatField(null=True)
+    buy_price_defaulted = models.BooleanField()
+    sell_price_defaulted = models.BooleanField()
+    stack_source = models.CharField(max_length=9)
+    missing_inputs = models.TextField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["run_day", "settlement_period"], name="one_price_a_period")
+        ]
+
+
+class Statement(models.Model):
+    """A party's day, in pence. Positive is money to the party; empty is a line that could not be worked out."""
+
+    run_day = models.ForeignKey(RunDay, models.CASCADE, related_name="statements", db_index=False)
+    settlement_date = models.DateField()
+    party = models.TextField()
+    bm_cashflow = models.BigIntegerField("BM cashflow", null=True)
+    imbalance_cashflow = models.BigIntegerField(null=True)
+    non_delivery_charge = models.BigIntegerField(null=True)
+    information_imbalance_charge = models.BigIntegerField(null=True)
+    residual_cashflow = models.BigIntegerField(null=True)
+    bsuos_charge = models.BigIntegerField("BSUoS charge", null=True)
+    net = models.BigIntegerField(null=True)
+    partial = models.BooleanField()
+    notes = models.TextField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["run_day", "party"], name="one_statement_a_party")]
+        indexes = [models.Index(fields=["party", "settlement_date"])]
+
+
+class Workings(models.Model):
+    """One frame of the figures behind a day's results, as Parquet.
+
+    A full-size day has a third of a million such rows, which are only ever read a party at a time.
+    """
+
+    run_day = models.ForeignKey(RunDay, models.CASCADE, related_name="workings", db_index=False)
+    party = models.TextField(blank=True, help_text="Empty for a frame that is no party's own.")
+    name = models.TextField()
+    parquet = models.BinaryField()
+
+    class Meta:
+        verbose_name_plural = "workings"
+        constraints = [models.UniqueConstraint(fields=["run_day", "party", "name"], name="one_frame_a_name")]

@@ -1,0 +1,69 @@
+from datetime import date
+
+import polars as pl
+from django.db.models import Max, QuerySet
+
+from reporting.database.frames import column_types, read_frame
+from reporting.runs.models import RecomputedPrice, Run, RunDay, Statement, Status
+from settlement.timetable import RunType
+
+_BOOKKEEPING = ("id", "run_day_id")
+RECOMPUTED_COLUMNS = [column for column in column_types(RecomputedPrice) if column not in _BOOKKEEPING]
+STATEMENT_COLUMNS = [column for column in column_types(Statement) if column not in _BOOKKEEPING]
+
+
+def visible_days() -> QuerySet[RunDay]:
+    """Every read of results starts here, so that nobody sees part of a run."""
+    return RunDay.objects.filter(run__status=Status.COMPLETE)
+
+
+def latest_days(first_date: date, last_date: date) -> QuerySet[RunDay]:
+    """For each date, its day in the newest complete run under the rules in force."""
+    candidates = visible_days().filter(run__in_force=True, settlement_date__range=(first_date, last_date))
+    newest = candidates.values("settlement_date").annotate(newest=Max("id")).values("newest")
+    return RunDay.objects.filter(id__in=newest)
+
+
+def find_day(day: date, run_id: int | None = None) -> RunDay | None:
+    """The day in that run, or in the latest."""
+    days = latest_days(day, day) if run_id is None else visible_days().filter(run=run_id, settlement_date=day)
+    return days.select_related("run").first()
+
+
+def latest_date_settled() -> date | None:
+    latest: date | None = visible_days().aggregate(latest=Max("settlement_date"))["latest"]
+    return latest
+
+
+def last_bills_before(run: Run) -> dict[date, int]:
+    """For each date, the RunDay whose bill this run corrects: the newest of the nearest earlier type.
+
+    A repeated run takes the place of the first, except DF, of which each dispute may bring another.
+    """
+    if not run.is_billed:
+        return {}
+    order = [each.value for each in RunType if each.is_billed]
+    earlier = order if run.run_type == RunType.DF else order[: order.index(str(run.run_type))]
+    bills = visible_days().filter(
+        run__in_force=True, run__run_type__in=earlier, settlement_date__range=(run.first_date, run.last_date)
+    )
+    found = bills.values_list("settlement_date", "run__run_type", "id")
+    return {day: day_id for day, _, day_id in sorted(found, key=lambda row: (order.index(row[1]), row[2]))}
+
+
+def read_prices(days: QuerySet[RunDay]) -> pl.DataFrame:
+    prices = RecomputedPrice.objects.filter(run_day__in=days).order_by("settlement_date", "settlement_period")
+    return read_frame(prices, RECOMPUTED_COLUMNS)
+
+
+def read_statements(days: QuerySet[RunDay], parties: list[str] | None) -> pl.DataFrame:
+    """In pence, with run_day_id. `parties` is those that the reader may see, or None for all."""
+    statements = Statement.objects.filter(run_day__in=days).order_by("settlement_date", "party", "run_day_id")
+    if parties is not None:
+        statements = statements.filter(party__in=parties)
+    return read_frame(statements, ["run_day_id", *STATEMENT_COLUMNS])
+
+
+def only(run_day: RunDay | None) -> QuerySet[RunDay]:
+    """One day, or none, in the form that the readers take."""
+    return RunDay.objects.filter(id=run_day.id) if run_day else RunDay.objects.none()

@@ -1,0 +1,54 @@
+// Draws each chart from the figure beside it, in the style sheet's colours.
+
+const AXIS = { gridcolor: "var(--line)", zerolinecolor: "var(--grey)", linecolor: "var(--line)", automargin: true };
+const THEME = {
+  paper_bgcolor: "var(--surface)",
+  plot_bgcolor: "var(--surface)",
+  font: { color: "var(--quiet)", family: "var(--font)", size: 12 },
+  hoverlabel: { bgcolor: "var(--raised)", bordercolor: "var(--line)", font: { color: "var(--text)" } },
+  legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
+  margin: { l: 10, r: 10, t: 10, b: 10 },
+  xaxis: AXIS,
+  yaxis: AXIS,
+};
+
+let plotly;
+
+// plotly.js is large, so only pages with a chart fetch it.
+function loadPlotly() {
+  plotly ??= new Promise((resolve, reject) => {
+    const script = document.createElement("script");
+    script.src = document.querySelector("script[data-plotly]").dataset.plotly;
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = reject;
+    document.head.append(script);
+  });
+  return plotly;
+}
+
+function parseThemed(json) {
+  const style = getComputedStyle(document.documentElement);
+  return JSON.parse(json, (_, value) => {
+    const variable = typeof value === "string" && /^var\((--[\w-]+)\)$/.exec(value);
+    return (variable && style.getPropertyValue(variable[1]).trim()) || value;
+  });
+}
+
+export async function drawCharts(root) {
+  for (const frame of root.querySelectorAll("[data-figure]")) {
+    const Plotly = await loadPlotly();
+    const { data, layout } = parseThemed(document.getElementById(frame.dataset.figure).textContent);
+    layout.template = { layout: parseThemed(JSON.stringify(THEME)) };
+    await Plotly.react(frame, data, layout, { responsive: true, displayModeBar: false });
+    frame.removeAllListeners("plotly_click");
+    // A trace's `meta.links` holds an address for each of its points.
+    frame.on("plotly_click", ({ points }) => {
+      const link = points[0].data.meta?.links?.[points[0].pointIndex];
+      if (link) location.assign(link);
+    });
+    frame.dataset.drawn = "true";
+  }
+}
+
+drawCharts(document);
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => drawCharts(document));
