@@ -13,5 +13,5 @@ def start_embedded_worker() -> None:
     """Does nothing where tasks go to Redis. The worker ends with the process."""
     if settings.REDIS_URL:
         return
-    worker = app.WorkController(pool="solo", without_heartbeat=True, without_mingle=True, without_gossip=True)  # type: ignore[call-arg]
+    worker = app.WorkController(pool="solo", without_heartbeat=True, without_mingle=True, without_gossip=True)
     threading.Thread(target=worker.start, name="embedded-worker", daemon=True).start()

@@ -58,9 +58,7 @@ _ISSUED_BEFORE, _ISSUED_AFTER = timedelta(hours=24), timedelta(hours=6)
 def dates_with_inputs(first_date: date, last_date: date, as_of: int | None = None) -> list[date]:
     dates: set[date] = set()
     for dataset in _DRIVING_DATASETS:
-        rows = dataset.model.objects.as_of(as_of).filter(
-            **{"settlement_date__range": (first_date, last_date)}
-        )
+        rows = dataset.model.objects.as_of(as_of).filter(**lookups_for(dataset, first_date, last_date))
         dates.update(rows.values_list("settlement_date", flat=True).distinct())
     return sorted(dates)
 

@@ -95,7 +95,7 @@ class RecomputedPrice(PriceFigures):
 
 
 class Statement(models.Model):
-    """A party's day, in pence. Positive is money to the party; empty is a line that could not be worked out."""
+    """A party's day, in pence. Positive is money to the party; empty is a line that was not worked out."""
 
     run_day = models.ForeignKey(RunDay, models.CASCADE, related_name="statements", db_index=False)
     settlement_date = models.DateField()

@@ -48,7 +48,9 @@ def last_bills_before(run: Run) -> dict[date, int]:
         run__in_force=True, run__run_type__in=earlier, settlement_date__range=(run.first_date, run.last_date)
     )
     found = bills.values_list("settlement_date", "run__run_type", "id")
-    return {day: day_id for day, _, day_id in sorted(found, key=lambda row: (order.index(row[1]), row[2]))}
+    return {
+        day: day_id for day, _, day_id in sorted(found, key=lambda row: (order.index(str(row[1])), row[2]))
+    }
 
 
 def read_prices(days: QuerySet[RunDay]) -> pl.DataFrame:

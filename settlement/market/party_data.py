@@ -51,7 +51,7 @@ def charge_inputs(
 
 
 def accepted_for_payment(inputs: MarketInputs, stacks: Stacks, rules: Rules) -> pl.DataFrame:
-    """The BM actions of the same stacks that set the prices, at the prices that their lead parties are paid."""
+    """The BM actions of the stacks that set the prices, at the prices that their lead parties are paid."""
     with_pairs = periods_in(inputs.pairs).with_columns(has_pairs=True)
     # An unsubmitted pair is priced at zero, but where no pairs at all are held the price is just unknown.
     is_price_known = ~IS_RAW | pl.col("has_pairs").is_not_null()

@@ -64,7 +64,7 @@ def _without_holes(periods: pl.DataFrame) -> pl.DataFrame:
 
 
 def _priceable(periods: pl.DataFrame, inputs: MarketInputs) -> pl.DataFrame:
-    """Notifications and pairs alone make no stack, and nor does a period beyond the edge of the pairs held."""
+    """Notifications and pairs alone make no stack, and nor does a period for which no pairs are held."""
     if inputs.acceptances.is_empty():
         return periods.clear()
     submitted = periods_in(inputs.pairs if inputs.pairs.height else inputs.physical_notifications)

@@ -31,7 +31,7 @@ class GuardedView(View):
 
 
 class Page(GuardedView):
-    """Every Table in the context can be had as `?download=<key>.csv` or `.xlsx`, under the page's own access."""
+    """Every Table in the context can be had as `?download=<key>.csv` or `.xlsx`, under the same access."""
 
     template_name: ClassVar[str]
     section: ClassVar[str]  # its entry in the navigation

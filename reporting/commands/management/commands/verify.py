@@ -35,7 +35,7 @@ _ACTION_COLUMNS = {
 
 
 class Command(CashoutCommand):
-    help = "Compares the latest run with the published prices. Exits 1 on a difference or with nothing to compare."
+    help = "Compares recomputed prices with published ones. Exits 1 on a difference, or with none to compare."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         arguments.add_date_range(parser)
@@ -60,14 +60,16 @@ class Command(CashoutCommand):
         )
         if not periods["agrees"].count():
             raise CommandError(
-                f"Nothing to compare from {first_date} to {last_date}: {count(periods.height - unpublished, 'price')} "
-                f"published (see `cashout load`) and {periods.height - unsettled} recomputed (see `cashout settle`)."
+                f"Nothing to compare from {first_date} to {last_date}: "
+                f"{count(periods.height - unpublished, 'price')} published (see `cashout load`) "
+                f"and {periods.height - unsettled:,} recomputed (see `cashout settle`)."
             )
         for period in periods.filter(~pl.col("agrees")).iter_rows(named=True):
             self.stdout.write(_describe_difference(period))
         if unsettled or unpublished:
             self.note(
-                f"Not compared: {unsettled:,} published but not recomputed, {unpublished:,} recomputed but not published."
+                f"Not compared: {unsettled:,} published but not recomputed, "
+                f"{unpublished:,} recomputed but not published."
             )
         if has_newer_inputs(days):
             self.note(
