@@ -47,8 +47,8 @@ def run_numbers(starts: Flags) -> Integers:
 
 
 def distinct(values: Integers) -> Integers:
-    """As np.unique, which hashes and is several times slower on long columns."""
-    ordered = np.sort(values)
+    """As np.unique, which hashes and is several times slower on columns that are partly in order."""
+    ordered = np.sort(values, kind="stable")
     return ordered[starts_run(ordered)]
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from settlement.calendar import PERIOD_MINUTES
 from settlement.inputs import PAIRS, PHYSICAL_NOTIFICATIONS
 from settlement.schema import PERIOD_KEY
-from settlement.volumes.arrays import Flags, Floats, Integers, distinct, run_numbers, starts_run, sum_by
+from settlement.volumes.arrays import Flags, Floats, Integers, run_numbers, starts_run, sum_by
 from settlement.volumes.segments import Segments, hold_last_level, join_points
 from settlement.volumes.timeline import LANE_MINUTES, LANE_PERIODS, Source, Timeline, periods_on_lane
 
@@ -124,7 +124,7 @@ def _read_segments(source: Source, timeline: Timeline) -> tuple[Segments, Intege
     if (overruns := (segments.start < period_start) | (segments.end > period_end)).any():
         segments = segments.cut(period_start, period_end)
         source.check(overruns & (segments.end <= segments.start), "lies outside its settlement period")
-    return segments, distinct(periods)
+    return segments, pl.Series(periods).unique().sort().to_numpy()
 
 
 def _submit(segments: Segments, source: Source) -> Submission:

@@ -20,7 +20,7 @@ from reporting.demo.simulator.fleet import (
 from settlement.volumes.arrays import Floats
 
 UNHEDGED_SHARE = 0.3  # of the stretched party's demand
-_ASSESSMENT_PRICE = 95.0  # £/MWh
+_MEAN_ASSESSMENT_PRICE = 80  # £/MWh
 _ZONAL_FACTORS = np.array([*np.linspace(0.006, -0.006, SOUTHERN_GROUPS), -0.016, -0.024])
 
 
@@ -39,8 +39,8 @@ def standing_frames(fleet: Fleet, dates: list[date]) -> dict[str, pl.DataFrame]:
             fleet.parties.to_frame().with_columns(effective_date=month, cover=_cover(fleet, month))
             for month in months
         ),
-        "credit_assessment_prices": pl.DataFrame({"effective_date": months}).with_columns(
-            price=_ASSESSMENT_PRICE
+        "credit_assessment_prices": pl.DataFrame(
+            {"effective_date": months, "price": [_assessment_price(month) for month in months]}
         ),
     }
 
@@ -81,7 +81,16 @@ def _cover(fleet: Fleet, month: date) -> Floats:
     """Ample, but for the stretched party: a fortnight of its shortfall takes nearly all that it has."""
     daily_volume = 24 * fleet.capacity * np.where(fleet.of(SUPPLY), SUPPLY.load_factor, 0.4)
     days_covered = np.full(len(fleet.parties), 2.0)
-    season = usual_demand(month.replace(day=15)) / MEAN_DEMAND
-    days_covered[fleet.stretched_party] = 14 * UNHEDGED_SHARE * season
-    cover: Floats = np.round(np.bincount(fleet.party, daily_volume) * days_covered * _ASSESSMENT_PRICE, -3)
+    days_covered[fleet.stretched_party] = 15.5 * UNHEDGED_SHARE * _season(month)
+    cover: Floats = np.round(
+        np.bincount(fleet.party, daily_volume) * days_covered * _assessment_price(month), -3
+    )
     return cover
+
+
+def _assessment_price(month: date) -> float:
+    return round(_MEAN_ASSESSMENT_PRICE * _season(month) ** 1.5, 0)
+
+
+def _season(month: date) -> float:
+    return usual_demand(month.replace(day=8)) / MEAN_DEMAND
