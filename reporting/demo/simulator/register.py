@@ -89,7 +89,7 @@ def _cover(fleet: Fleet, month: date) -> Floats:
 
 
 def _assessment_price(month: date) -> float:
-    return round(_MEAN_ASSESSMENT_PRICE * _season(month) ** 1.5, 0)
+    return float(round(_MEAN_ASSESSMENT_PRICE * _season(month) ** 1.5))
 
 
 def _season(month: date) -> float:
