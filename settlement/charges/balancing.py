@@ -2,7 +2,14 @@
 
 import polars as pl
 
-from settlement.charges.columns import UNIT_DAY_KEY, UNIT_KEY, sum_if_all_known, times, without_dust
+from settlement.charges.columns import (
+    UNIT_DAY_KEY,
+    UNIT_KEY,
+    has_accepted_volume,
+    sum_if_all_known,
+    times,
+    without_dust,
+)
 from settlement.charges.terms import with_terms
 
 _PAIR_KEY = [*UNIT_KEY, "pair_number", "offer_price", "bid_price", "non_delivery_exempt"]
@@ -11,17 +18,17 @@ _PAIR_KEY = [*UNIT_KEY, "pair_number", "offer_price", "bid_price", "non_delivery
 def total_by_pair(accepted: pl.DataFrame) -> pl.DataFrame:
     """QAO and QAB (T3.9), summed over acceptances. Volume that is paid at another price keeps its own row."""
     return (
-        accepted.filter((pl.col("offer_volume") != 0) | (pl.col("bid_volume") != 0))
+        accepted.filter(has_accepted_volume())
         .group_by(_PAIR_KEY)
         .agg(pl.col("offer_volume", "bid_volume").sum())
     )
 
 
-def add_expected_volumes(units: pl.DataFrame, pairs: pl.DataFrame, notified: pl.DataFrame) -> pl.DataFrame:
+def add_expected_volumes(
+    units: pl.DataFrame, pairs: pl.DataFrame, notified: pl.DataFrame, notifying: pl.DataFrame
+) -> pl.DataFrame:
     """QBS and QME (T4.3), and the volume that was accepted but not delivered, QNDO or QNDB (T4.8)."""
     totals = pairs.group_by(UNIT_KEY).agg(pl.col("offer_volume", "bid_volume").sum())
-    notified = notified.drop_nulls("notified_volume")
-    notifying = notified.select(UNIT_DAY_KEY).unique().with_columns(notifies=True)
     offers, bids = pl.col("offer_volume"), pl.col("bid_volume")
     # A supplier unit that stays out of the mechanism need not notify, and the Code gives it an FPN of zero.
     need_not_notify = pl.col("is_supplier") & ~pl.col("notifies")
@@ -29,7 +36,7 @@ def add_expected_volumes(units: pl.DataFrame, pairs: pl.DataFrame, notified: pl.
     return (
         units.join(totals, on=UNIT_KEY, how="left", maintain_order="left")
         .join(notified, on=UNIT_KEY, how="left", maintain_order="left")
-        .join(notifying, on=UNIT_DAY_KEY, how="left", maintain_order="left")
+        .join(notifying.with_columns(notifies=True), on=UNIT_DAY_KEY, how="left", maintain_order="left")
         .join(_chargeable(pairs), on=UNIT_KEY, how="left", maintain_order="left")
         .with_columns(
             offers.fill_null(0), bids.fill_null(0), pl.col("notifies", "chargeable").fill_null(False)
@@ -42,7 +49,9 @@ def add_expected_volumes(units: pl.DataFrame, pairs: pl.DataFrame, notified: pl.
         )
         .with_columns(expected_volume=pl.col("notified_volume") + pl.col("balancing_volume"))
         .with_columns(
-            non_delivered_volume=pl.when(offers == bids).then(0.0).otherwise(shortfall.clip(bids, offers))
+            non_delivered_volume=pl.when(has_accepted_volume())
+            .then(shortfall.clip(bids, offers))
+            .otherwise(0.0)
         )
     )
 
@@ -77,30 +86,28 @@ def settle_pairs(pairs: pl.DataFrame, units: pl.DataFrame, periods: pl.DataFrame
 
 def _share_non_delivery(pairs: pl.DataFrame, side: str, sign: int) -> pl.DataFrame:
     """Offers fail dearest first and bids cheapest first. At one price, exempt volume fails first."""
-    volume = sign * pl.col(f"{side}_volume")
-    to_share = (sign * pl.col("non_delivered_volume")).clip(lower_bound=0)
+    volume, to_share = sign * pl.col(f"{side}_volume"), sign * pl.col("non_delivered_volume")
     taken_before = volume.cum_sum().over("unit_period") - volume
-    share = sign * without_dust(to_share - taken_before).clip(0, volume)
-    return (
+    failing = (
         pairs.with_row_index("position")
+        .filter(volume > 0, (to_share > 0) | to_share.is_null())
         .sort("unit_period", -sign * pl.col(f"{side}_price"), ~pl.col("non_delivery_exempt"), "position")
-        .with_columns(pl.when(volume == 0).then(0.0).otherwise(share).alias(f"non_delivered_{side}_volume"))
-        .sort("position")
-        .drop("position")
+        .select("position", share=sign * without_dust(to_share - taken_before).clip(0, volume))
     )
+    shares = pl.zeros(pairs.height, pl.Float64, eager=True).scatter(failing["position"], failing["share"])
+    return pairs.with_columns(shares.alias(f"non_delivered_{side}_volume"))
 
 
 def settle_units(units: pl.DataFrame, pairs: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
     """Each unit's total over its pairs, and CII (T4.3.4 to T4.3.6)."""
     lines = ["bm_cashflow", "non_delivery_charge"]
     totals = pairs.group_by(UNIT_KEY).agg(sum_if_all_known(line) for line in lines)
-    nothing_accepted = pl.col("offer_volume") == pl.col("bid_volume")
     departure = (pl.col("metered_volume") - pl.col("expected_volume")).abs()
     return (
         units.join(totals, on=UNIT_KEY, how="left", maintain_order="left")
         .pipe(with_terms, periods, "information_imbalance_price")
         .with_columns(
-            *(pl.when(nothing_accepted).then(0.0).otherwise(line).alias(line) for line in lines),
+            *(pl.when(has_accepted_volume()).then(line).otherwise(0.0) for line in lines),
             information_imbalance_charge=-times(departure, pl.col("information_imbalance_price")),
         )
     )

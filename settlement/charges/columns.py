@@ -29,6 +29,10 @@ def without_dust(volume: pl.Expr) -> pl.Expr:
     return volume.round(_SIGNIFICANT_DECIMALS)
 
 
+def has_accepted_volume() -> pl.Expr:
+    return (pl.col("offer_volume") != 0) | (pl.col("bid_volume") != 0)
+
+
 def sum_if_all_known(name: str) -> pl.Expr:
     """Polars' own sum takes a missing value for zero."""
     return pl.when(pl.col(name).null_count() == 0).then(pl.col(name).sum())

@@ -72,19 +72,18 @@ def settled_parties(
         [
             register["lead_party"],
             inputs.reallocations["subsidiary_party"],
+            inputs.contract_positions["party"],
             notifications["seller"],
             notifications["buyer"],
         ]
     )
     whole_days = periods.filter("whole_market").select("settlement_date").unique()
-    return pl.concat(
-        [
-            whole_days.join(everyone.unique().to_frame("party"), how="cross"),
-            readings.select("settlement_date", party="lead_party"),
-            inputs.contract_positions.select(PARTY_DAY_KEY),
-            _common_party(notifications),
-        ]
-    ).unique()
+    parties = whole_days.join(everyone.unique().to_frame("party"), how="cross")
+    if periods["whole_market"].all():
+        return parties
+    leads = readings.select("settlement_date", party="lead_party")
+    positioned = inputs.contract_positions.select(PARTY_DAY_KEY)
+    return pl.concat([parties, leads, positioned, _common_party(notifications)]).unique()
 
 
 def _common_party(notifications: pl.DataFrame) -> pl.DataFrame:

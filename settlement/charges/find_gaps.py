@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from settlement.charges.columns import PARTY_KEY
+from settlement.charges.batches import Batch
+from settlement.charges.columns import PARTY_KEY, UNIT_KEY, has_accepted_volume
 from settlement.charges.gaps import Gap, gap
 from settlement.charges.inputs import ChargeInputs
 from settlement.charges.losses import LossSource
@@ -22,8 +23,12 @@ def balancing_gaps(units: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def unsettled_unit_gaps(inputs: ChargeInputs, metering: Metering, accepted: pl.DataFrame) -> pl.DataFrame:
-    accepted = accepted.join(metering.periods, on=PERIOD_KEY, how="semi")
+def unsettled_unit_gaps(inputs: ChargeInputs, metering: Metering) -> pl.DataFrame:
+    accepted = (
+        inputs.accepted.filter(has_accepted_volume())
+        .select(UNIT_KEY)
+        .join(metering.periods, on=PERIOD_KEY, how="semi")
+    )
     metered = inputs.metered_volumes.filter(pl.col("metered_volume") != 0)
     reallocated = inputs.reallocations.join(metering.periods, on=PERIOD_KEY, how="semi")
     secondary = metering.register.filter("is_secondary").select("bm_unit", "lead_party")
@@ -64,11 +69,10 @@ def account_gaps(
     )
 
 
-def period_gaps(
-    inputs: ChargeInputs, periods: pl.DataFrame, accounts: pl.DataFrame, contracts: pl.DataFrame
-) -> pl.DataFrame:
+def period_gaps(batch: Batch, accounts: pl.DataFrame, contracts: pl.DataFrame) -> pl.DataFrame:
+    periods = batch.periods
     unpriced = periods.filter(pl.any_horizontal(pl.col("system_sell_price", "system_buy_price").is_null()))
-    bm_data = pl.concat([inputs.accepted.select(PERIOD_KEY), inputs.notified.select(PERIOD_KEY)])
+    bm_data = pl.concat([batch.accepted.select(PERIOD_KEY), batch.notified.select(PERIOD_KEY)])
     unshared = accounts.filter(
         "whole_market", pl.any_horizontal(pl.col("residual_share", "bsuos_share").is_null())
     )

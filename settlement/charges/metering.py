@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from settlement.charges.columns import PARTY_DAY_KEY, UNIT_DAY_KEY, UNIT_KEY
+from settlement.charges.columns import PARTY_DAY_KEY, UNIT_DAY_KEY, UNIT_KEY, has_accepted_volume
 from settlement.charges.coverage import assess_periods, settled_parties
 from settlement.charges.gaps import Gap, gap
 from settlement.charges.inputs import ChargeInputs
@@ -35,6 +35,8 @@ class Metering:
 
     def keep_settled(self, frame: pl.DataFrame, party: str) -> pl.DataFrame:
         """The rows whose column `party` names a party whose data is held."""
+        if self.periods["whole_market"].all():
+            return frame
         key = ["settlement_date", party]
         return frame.join(
             self.parties, left_on=key, right_on=PARTY_DAY_KEY, how="semi", maintain_order="left"
@@ -99,7 +101,7 @@ def _find_unmetered(
         return unmetered.with_columns(may_have_run=False)
 
     signs_of_life = [
-        inputs.accepted.filter((pl.col("offer_volume") != 0) | (pl.col("bid_volume") != 0)),
+        inputs.accepted.filter(has_accepted_volume()),
         inputs.notified.filter(pl.col("notified_volume") != 0),
         inputs.reallocations,
     ]

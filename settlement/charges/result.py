@@ -111,7 +111,6 @@ COLUMNS = {
         "total_residual_weight",
         "total_residual_cashflow",
         "system_operator_cashflow",
-        "missing_inputs",
     ],
 }
 
@@ -124,7 +123,7 @@ class Charges:
     units: pl.DataFrame
     credited: pl.DataFrame
     accounts: pl.DataFrame
-    periods: pl.DataFrame  # names no party and no unit
+    periods: pl.DataFrame  # also has missing_inputs, in words that name no party and no unit
     gaps: pl.DataFrame  # period, party (null for every party), bm_unit and cause
     refused_notifications: pl.DataFrame
 

@@ -15,6 +15,7 @@ from settlement.charges.balancing import (
     settle_units,
     total_by_pair,
 )
+from settlement.charges.batches import Batch, in_batches
 from settlement.charges.columns import (
     UNIT_KEY,
     UNIT_LINES,
@@ -32,7 +33,7 @@ from settlement.charges.find_gaps import (
 )
 from settlement.charges.gaps import describe_gaps
 from settlement.charges.inputs import ChargeInputs
-from settlement.charges.metering import meter
+from settlement.charges.metering import Metering, meter
 from settlement.charges.neutral_price import compute_neutral_prices
 from settlement.charges.result import COLUMNS, Charges
 from settlement.rules import Rules
@@ -46,17 +47,28 @@ def compute_charges(inputs: ChargeInputs, prices: pl.DataFrame, rules: Rules) ->
         compute_neutral_prices(inputs, prices, rules), on=PERIOD_KEY, how="left"
     )
     standing, refused = screen_notifications(inputs.contract_notifications, rules)
-    contracts = contract_volumes(inputs.contract_positions, standing)
+    batches = in_batches(inputs, periods, metering.units, standing)
+    settled = [_settle(batch, metering, inputs.system_operator) for batch in batches]
+    frames = {name: pl.concat(batch[name] for batch in settled) for name in settled[0]}
 
-    accepted = total_by_pair(inputs.accepted)
-    units = add_expected_volumes(metering.units, accepted, inputs.notified)
-    credited = credit_energy(units, inputs.reallocations).pipe(weigh_energy, periods)
+    gaps = pl.concat([frames["gaps"], metering.gaps, unsettled_unit_gaps(inputs, metering)]).unique()
+    missing = describe_gaps(gaps, PERIOD_KEY, name_units=False).select(*PERIOD_KEY, missing_inputs="notes")
+    frames["periods"] = frames["periods"].join(missing, on=PERIOD_KEY, how="left").sort(PERIOD_KEY)
+    frames["gaps"] = gaps.sort(gaps.columns)
+    return Charges(**frames, refused_notifications=refused)
+
+
+def _settle(batch: Batch, metering: Metering, system_operator: str | None) -> dict[str, pl.DataFrame]:
+    accepted = total_by_pair(batch.accepted)
+    units = add_expected_volumes(batch.units, accepted, batch.notified, batch.notifying)
+    credited = credit_energy(units, batch.reallocations).pipe(weigh_energy, batch.periods)
     units = metering.keep_settled(units, "lead_party")
-    pairs = settle_pairs(accepted, units, periods)
-    units = settle_units(units, pairs, periods)
-    periods = _with_unit_totals(periods, units)
+    pairs = settle_pairs(accepted, units, batch.periods)
+    units = settle_units(units, pairs, batch.periods)
+    periods = _with_unit_totals(batch.periods, units)
 
-    every_account = total_by_account(credited, contracts, periods, inputs.system_operator)
+    contracts = contract_volumes(batch.positions, batch.standing_notifications)
+    every_account = total_by_account(credited, contracts, periods, system_operator)
     credited = metering.keep_settled(credited, "party")
     accounts = (
         metering.keep_settled(every_account, "party")
@@ -64,28 +76,20 @@ def compute_charges(inputs: ChargeInputs, prices: pl.DataFrame, rules: Rules) ->
         .pipe(share_residual, periods)
         .pipe(share_bm_cost, periods)
     )
-    periods = _with_account_totals(periods, accounts)
-
-    gaps = pl.concat(
-        [
-            metering.gaps,
-            balancing_gaps(units),
-            unsettled_unit_gaps(inputs, metering, accepted),
-            credited_gaps(credited),
-            account_gaps(accounts, every_account, contracts),
-            period_gaps(inputs, periods, accounts, contracts),
-        ]
-    ).unique()
-    missing = describe_gaps(gaps, PERIOD_KEY, name_units=False).rename({"notes": "missing_inputs"})
-    return Charges(
-        pairs=_finish(pairs, "pairs"),
-        units=_finish(units, "units"),
-        credited=_finish(credited, "credited").sort(*UNIT_KEY, ~pl.col("is_lead"), "party"),
-        accounts=_finish(accounts, "accounts"),
-        periods=_finish(periods.join(missing, on=PERIOD_KEY, how="left"), "periods").sort(PERIOD_KEY),
-        gaps=gaps.sort(gaps.columns),
-        refused_notifications=refused,
-    )
+    gaps = [
+        balancing_gaps(units),
+        credited_gaps(credited),
+        account_gaps(accounts, every_account, contracts),
+        period_gaps(batch, accounts, contracts),
+    ]
+    return {
+        "pairs": _finish(pairs, "pairs"),
+        "units": _finish(units, "units"),
+        "credited": _finish(credited, "credited").sort(*UNIT_KEY, ~pl.col("is_lead"), "party"),
+        "accounts": _finish(accounts, "accounts"),
+        "periods": _finish(_with_account_totals(periods, accounts), "periods"),
+        "gaps": pl.concat(gaps),
+    }
 
 
 def _finish(frame: pl.DataFrame, level: str) -> pl.DataFrame:

@@ -39,9 +39,9 @@ def terms_of(frame: pl.DataFrame, rules: Rules) -> pl.DataFrame:
 
 
 def band_for(rule_set: RuleSet, day: date, period: int) -> float:
-    """TNB (P26). Where entries of the schedule overlap, the later one holds."""
+    """TNB, the Trading Neutrality Band of P26."""
     bsc_year = day.year if day.month >= _BSC_YEAR_FIRST_MONTH else day.year - 1
-    for entry in reversed(rule_set.band_schedule):
+    for entry in rule_set.band_schedule:
         if entry.bsc_year == bsc_year and entry.first_period <= period <= entry.last_period:
             return entry.band
     return rule_set.band

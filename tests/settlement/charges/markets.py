@@ -1,7 +1,9 @@
 """Markets to settle: a small one to work by hand, and seeded random ones of any size."""
 
+import re
 from dataclasses import replace
 from datetime import UTC, date, datetime
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -171,3 +173,10 @@ def _random_notifications(random, periods, parties):
         buyer_account=random.choice(["P", "C"], rows.height),
         volume=random.uniform(0, 40, rows.height).round(3),
     )
+
+
+def published_case(name):
+    """A file of published figures, with its columns in snake case."""
+    path = Path(__file__).resolve().parents[3] / "reporting" / "demo" / "published_cases" / name
+    frame = pl.read_csv(path, try_parse_dates=True, infer_schema_length=None)
+    return frame.rename(lambda column: re.sub("([A-Z])", r"_\1", column).lower())

@@ -89,3 +89,13 @@ def test_the_order_of_rows_changes_nothing():
     for field in fields(forward):
         assert_frame_equal(getattr(forward, field.name), getattr(backward, field.name))
     assert compute_statements(forward).parties.equals(compute_statements(backward).parties)
+
+
+@pytest.mark.parametrize("rows_per_batch", [1, 100])
+def test_the_size_of_a_batch_changes_nothing(monkeypatch, rows_per_batch):
+    inputs, prices = random_market(seed=8, days=[date(2024, 6, 2), DAY])
+    holed = replace(inputs, metered_volumes=inputs.metered_volumes[1:], notified=inputs.notified[30:])
+    whole = compute_charges(holed, prices, RuleSet())
+    monkeypatch.setattr("settlement.charges.batches.UNIT_ROWS_PER_BATCH", rows_per_batch)
+    for name, frame in vars(compute_charges(holed, prices, RuleSet())).items():
+        assert_frame_equal(frame, getattr(whole, name))
