@@ -79,12 +79,11 @@ def _step_columns(actions: pl.DataFrame, rules: RuleSet) -> _Columns:
 
 def _order_by_period(actions: pl.DataFrame, periods: pl.DataFrame) -> tuple[Integers, Integers]:
     """The rows in order of period, and where each period starts among them, then where the last ends."""
-    codes = actions.select(PERIOD_CODE).to_series()
-    order = codes.arg_sort().to_numpy().astype(np.int64)
-    starts = np.searchsorted(
-        codes.to_numpy(), periods.select(PERIOD_CODE).to_series().to_numpy(), sorter=order
-    )
-    return order, np.append(starts, len(order))
+    codes, period_codes = (frame.select(PERIOD_CODE).to_series().to_numpy() for frame in (actions, periods))
+    offsets = codes - period_codes[:1]
+    # Three years of periods fit in 16 bits, which NumPy sorts by radix.
+    order = np.argsort(offsets.astype(np.min_scalar_type(offsets.max(initial=0))), kind="stable")
+    return order, np.append(np.searchsorted(codes, period_codes, sorter=order), len(order))
 
 
 def _batches(starts: Integers) -> list[tuple[int, int]]:

@@ -11,8 +11,9 @@ from settlement.rules import RuleSet
 from settlement.schema import PERIOD_KEY
 
 _DATE, _PERIOD = pl.col("settlement_date"), pl.col("settlement_period")
-# One number for a period, in order of time. Adding 1 gives the next period of the same day.
-PERIOD_CODE = _DATE.cast(pl.Int64) * 2**32 + _PERIOD
+_MOST_PERIODS = 50
+# One number for a period, in order of time. Those that no day has stay apart from every real one.
+PERIOD_CODE = _DATE.cast(pl.Int64) * (_MOST_PERIODS + 2) + _PERIOD.clip(0, _MOST_PERIODS + 1)
 
 
 def distinct_periods(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from settlement.errors import InputError
 from settlement.inputs import REPLACEMENTS
 from settlement.pricing.availability import IS_OFFER, pair_availability
 from settlement.pricing.emergency import INSTRUCTED_KEY, IS_EXCLUDED, with_instructions
@@ -34,6 +35,10 @@ def propose_replacements(
         .sort(INSTRUCTED_KEY)
         .pipe(_laid_end_to_end)
     )
+    if needed["source_id"].has_nulls() or needed["acceptance_number"].has_nulls():
+        raise InputError(
+            "actions: an Emergency Instruction needs a unit and acceptance number to be replaced"
+        )
     pairs = checked_pairs(submitted_pairs).join(needed, on=PERIOD_KEY, how="semi")
     sign = pl.when("is_buy").then(1).otherwise(-1)
     within_limit = pl.min_horizontal(pl.col("submitted_volume").abs(), "headroom")

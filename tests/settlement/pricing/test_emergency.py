@@ -174,3 +174,8 @@ def test_two_instructions_do_not_take_the_same_volume():
 
 def test_with_no_instruction_nothing_is_proposed():
     assert propose(UNFLAGGED_B, [pair("X", -1, -66, 10)])[1] == []
+
+
+def test_an_instruction_that_cannot_be_told_apart_is_refused_by_the_proposer():
+    with pytest.raises(InputError, match="needs a unit and acceptance number"):
+        propose([bid(5, 1, emergency_flag=True, acceptance_number=None)], [pair("X", -1, -66, 10)])
