@@ -1,12 +1,24 @@
 from datetime import datetime
 from pathlib import Path
 
-from reporting.ingest.reading import read_file
+from reporting.ingest.reading import Progress, no_progress, open_file
+from reporting.ingest.reports import describe_findings
 from reporting.market.models.base import Load
 from reporting.market.operations import store_tables
 
 
-def load_file(path: Path, *, now: datetime, source: str | None = None) -> Load:
-    """Stores a file whole or not at all. `source` names it in the log, where its path would not."""
-    reading = read_file(path)
-    return store_tables(reading.tables, source=source or str(path), sha256=reading.sha256, now=now)
+def load_file(
+    path: Path, *, now: datetime, source: str | None = None, progress: Progress = no_progress
+) -> Load:
+    """Stores a file whole or not at all. `source` names it in the log and in errors, in place of its path."""
+    # A file's name need not be valid text, and the database takes nothing else.
+    source = (source or str(path)).encode(errors="replace").decode()
+    with open_file(path, source, progress) as file:
+        return store_tables(
+            file.tables(progress),
+            source=source,
+            sha256=file.sha256,
+            now=now,
+            simulated=file.simulated,
+            notes=describe_findings(file.findings),
+        )

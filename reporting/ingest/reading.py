@@ -1,119 +1,128 @@
 """A file, whatever its format, to checked tables. No database here."""
 
-import csv
-import gzip
 import hashlib
-import io
-import json
-import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
 
 from reporting.errors import CashoutError
+from reporting.ingest import size_limits
+from reporting.ingest.cells import Findings
+from reporting.ingest.conversion import convert
 from reporting.ingest.errors import FileError
-from reporting.market.datasets import DATASETS, Dataset
-from reporting.market.tables import ROW_NUMBER, RowError, Table, make_table
-from settlement.schema import TIME, ColumnType
+from reporting.ingest.formats.detection import read_cells
+from reporting.ingest.layouts import apportion
+from reporting.ingest.reports import describe_findings
+from reporting.ingest.spool import Spool
+from reporting.ingest.unpacking import Member, unpack
+from reporting.ingest.values.numbers import NumberReader
+from reporting.market.datasets import Dataset
+from reporting.market.tables import Table
 
-_SEGMENT = "timeFrom levelFrom timeTo levelTo"
-_LEGACY_FIELDS = {
-    "PN": f"bmUnit settlementPeriod {_SEGMENT}",
-    "BOD": f"bmUnit pairId {_SEGMENT} bid offer",
-    "BOALF": f"bmUnit acceptanceNumber acceptanceTime deemedBoFlag soFlag storFlag rrFlag rrSchedule {_SEGMENT}",
-}
-_FLAGS = {"true": True, "t": True, "1": True, "false": False, "f": False, "0": False}
+# Told the stage, "Reading" or "Storing", and the fraction of it that is done.
+Progress = Callable[[str, float], None]
 
 
 @dataclass(frozen=True)
 class Reading:
+    # One for each dataset. A zip has one for each dataset of each file in it, to be taken in turn.
     tables: list[Table]
     sha256: str
+    # Rows or messages of types that are not stored, by type.
     skipped: Counter[str]
+    simulated: bool
+    # All that was not read, in words.
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class OpenFile:
+    """A file that has been read through, and whose rows wait to be checked."""
+
+    sha256: str
+    findings: Findings
+    spools: list[tuple[str, Spool]]  # each with the name of its file
+
+    @property
+    def simulated(self) -> bool:
+        return True in self.findings.simulated
+
+    def tables(self, progress: Progress) -> Iterator[Table]:
+        """In batches, so that a file of any size fits in memory."""
+        done, total = 0, sum(spool.row_count for _, spool in self.spools)
+        for name, spool in self.spools:
+            with _naming(name):
+                for table in spool.tables():
+                    yield table
+                    done += table.rows.height
+                    progress("Storing", min(done / total, 1))
+
+
+def no_progress(stage: str, fraction: float) -> None:
+    pass
 
 
 def read_file(path: Path) -> Reading:
-    skipped: Counter[str] = Counter()
+    """All of a file, in memory. Raises CashoutError, naming the file, row, column and cause."""
+    tables = []
+    with open_file(path, str(path), no_progress) as file:
+        for name, spool in file.spools:
+            with _naming(name):
+                batches = list(spool.tables())
+            tables.append(replace(batches[0], rows=pl.concat(each.rows for each in batches)))
+    findings = file.findings
+    return Reading(tables, file.sha256, findings.skipped, file.simulated, describe_findings(findings))
+
+
+@contextmanager
+def open_file(path: Path, name: str, progress: Progress) -> Iterator[OpenFile]:
+    with tempfile.TemporaryDirectory(prefix="cashout-") as folder:
+        scratch, findings, spools = Path(folder), Findings(), []
+        with _naming(name):
+            path = _on_disk(path, scratch)
+            with path.open("rb") as file:
+                sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+            for member in unpack(path, scratch):
+                with _naming(*member.names, as_error=FileError):
+                    found = _spool_member(member, scratch, findings, progress)
+                spools += [(": ".join([name, *member.names]), spool) for spool in found]
+            if len(findings.simulated) > 1:
+                raise FileError("it mixes simulated rows with real ones")
+        yield OpenFile(sha256, findings, spools)
+
+
+def _on_disk(path: Path, scratch: Path) -> Path:
+    if not path.is_file():  # a pipe can be read only once
+        with path.open("rb") as pipe, (scratch / "piped").open("wb") as copy:
+            while copy.tell() <= size_limits.FILE_BYTES and (block := pipe.read(size_limits.MEGABYTE)):
+                copy.write(block)
+        path = scratch / "piped"
+    if path.stat().st_size > size_limits.FILE_BYTES:
+        raise FileError(f"it is larger than the limit of {size_limits.in_megabytes(size_limits.FILE_BYTES)}")
+    return path
+
+
+def _spool_member(member: Member, scratch: Path, findings: Findings, progress: Progress) -> list[Spool]:
+    spools: dict[Dataset, Spool] = {}
+    numbers = NumberReader()
+    for cells in read_cells(member.path, findings, lambda fraction: progress("Reading", fraction)):
+        for portion in apportion(cells, findings):
+            if portion.cells.frame.height:
+                spool = spools.setdefault(portion.dataset, Spool(portion.dataset, scratch))
+                spool.add(convert(portion.cells, portion.dataset, portion.headers, numbers), portion.headers)
+    return list(spools.values())
+
+
+@contextmanager
+def _naming(*names: str, as_error: type[CashoutError] = CashoutError) -> Iterator[None]:
     try:
-        content = path.read_bytes()
-        text = (gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content).decode("utf-8-sig")
-        tables = [_tabulate(cells, code) for cells, code in _cells(text, skipped) if cells.height]
-    except (FileError, OSError, ValueError) as error:
-        raise CashoutError(f"{path}: {error}") from error
-    return Reading(tables, hashlib.sha256(content).hexdigest(), skipped)
-
-
-def _cells(text: str, skipped: Counter[str]) -> Iterator[tuple[pl.DataFrame, str | None]]:
-    if text.lstrip().startswith(("{", "[")):
-        body = json.loads(text, parse_float=str, parse_int=str)
-        rows = pl.DataFrame(body["data"] if isinstance(body, dict) else body, infer_schema_length=None)
-        yield rows.cast(pl.String).with_row_index(ROW_NUMBER, offset=1), None
-    elif text.startswith("HDR"):
-        records = defaultdict(list)
-        for number, (code, *values) in enumerate(csv.reader(io.StringIO(text)), start=1):
-            if code in _LEGACY_FIELDS:
-                records[code].append(
-                    {ROW_NUMBER: number, **dict(zip(_LEGACY_FIELDS[code].split(), values, strict=True))}
-                )
-            elif code not in ("HDR", "FTR"):
-                skipped[code] += 1
-        yield from ((pl.DataFrame(found), code) for code, found in records.items())
-    else:
-        yield pl.read_csv(text.encode(), infer_schema=False).with_row_index(ROW_NUMBER, offset=2), None
-
-
-def _plain(header: str) -> str:
-    return re.sub(r"\(.*\)|[^a-z0-9]", "", header.lower())
-
-
-def _spellings(dataset: Dataset, headers: list[str]) -> dict[str, str]:
-    named = {**dataset.fields, **dataset.extra_fields, **dataset.aliases}
-    columns = {_plain(name): column for name, column in named.items() if isinstance(column, str)}
-    return {columns[_plain(header)]: header for header in headers if _plain(header) in columns}
-
-
-def _tabulate(cells: pl.DataFrame, code: str | None) -> Table:
-    code = code or (cells["dataset"][0] if "dataset" in cells.columns else None)
-    fitting = [
-        dataset
-        for dataset in DATASETS.values()
-        if code in (None, dataset.code)
-        and (code or not dataset.needs_code)
-        and all(
-            dataset.fields[name] in list(_spellings(dataset, cells.columns)) for name in dataset.signature
-        )
-    ]
-    if not fitting:
-        raise FileError(f"no dataset has the columns {', '.join(cells.columns[1:])}")
-    dataset = max(fitting, key=lambda each: len(_spellings(each, cells.columns)))
-    spellings = _spellings(dataset, cells.columns)
-    try:
-        columns = [_parse(cells, spellings[column], column, dataset.types[column]) for column in spellings]
-        return make_table(dataset, pl.DataFrame([cells[ROW_NUMBER], *columns]))
-    except RowError as error:
-        raise FileError(
-            f"row {error.row}, {spellings.get(error.column, error.column)}: {error.cause}"
-        ) from error
-
-
-def _parse(cells: pl.DataFrame, header: str, column: str, dtype: ColumnType) -> pl.Series:
-    text = cells[header].str.strip_chars().replace(["", "NULL"], None)
-    if dtype == pl.Boolean:
-        values = text.str.to_lowercase().replace_strict(_FLAGS, default=None, return_dtype=pl.Boolean)
-    elif dtype == pl.Date:
-        values = text.str.to_date("%Y-%m-%d", strict=False).fill_null(
-            text.str.to_date("%d/%m/%Y", strict=False)
-        )
-    elif dtype == TIME:
-        iso = text.str.to_datetime("%Y-%m-%dT%H:%M:%S%.f%#z", strict=False, time_zone="UTC", time_unit="us")
-        values = iso.fill_null(
-            text.str.to_datetime("%Y%m%d%H%M%S", strict=False, time_zone="UTC", time_unit="us")
-        )
-    else:
-        values = text.cast(dtype, strict=False)
-    for index in (values.is_null() & text.is_not_null()).arg_true():
-        raise RowError(cells[ROW_NUMBER][index], column, f"{text[index]!r} cannot be read")
-    return values.alias(column)
+        yield
+    except FileError as error:
+        raise as_error(": ".join([*names, str(error)])) from error
+    except OSError as error:
+        raise as_error(": ".join([*names, error.strerror or str(error)])) from error

@@ -1,12 +1,32 @@
 """What a load did, in words."""
 
+from reporting.ingest.cells import Findings
 from reporting.market.datasets import DATASETS
 from reporting.market.models.base import DatasetChange, Load
 from settlement.calendar import ONE_DAY, PERIOD_LENGTH, day_start
 
+_MOST_LISTED = 20
+
 
 def describe_load(load: Load) -> list[str]:
-    return [_describe_change(change) for change in load.changes.order_by("id")] or ["no rows"]
+    changes = [_describe_change(change) for change in load.changes.order_by("id")] or ["No rows to store"]
+    return [*changes, *(["These figures are simulated"] if load.simulated else []), *load.notes.splitlines()]
+
+
+def describe_findings(findings: Findings) -> list[str]:
+    notes = list(findings.remarks)
+    if findings.skipped:
+        counts = [f"{count:,} {code}" for code, count in findings.skipped.most_common()]
+        notes.append(f"Skipped, as types that are not stored: {_listed(counts)}")
+    if findings.ignored_columns:
+        notes.append(f"Columns not read: {_listed(list(findings.ignored_columns))}")
+    return notes
+
+
+def _listed(items: list[str]) -> str:
+    more = f" and {len(items) - _MOST_LISTED:,} more" if len(items) > _MOST_LISTED else ""
+    # The words are the file's, and could hold a terminal's control codes.
+    return ", ".join(repr(item[:60])[1:-1] for item in items[:_MOST_LISTED]) + more
 
 
 def _describe_change(change: DatasetChange) -> str:

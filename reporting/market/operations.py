@@ -1,62 +1,106 @@
-from collections.abc import Iterable
-from datetime import datetime
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
 
 import polars as pl
+from django.db.models import Q
 
 from reporting.database.frames import read_frame, write_frame
 from reporting.database.locks import exclusive_transaction
 from reporting.errors import CashoutError
 from reporting.market.models.base import DatasetChange, Load
-from reporting.market.revisions import STORED_COLUMNS, plan_revision, rows_to_add
+from reporting.market.revisions import STORED_COLUMNS, Revision, plan_revision, rows_to_add
 from reporting.market.tables import Table
 from settlement.schema import PERIOD_KEY
 
 _IDS_PER_UPDATE = 20_000
+_MOST_LISTED_VALUES = 500
 
 
 def store_tables(
-    tables: Iterable[Table], *, source: str, sha256: str, now: datetime, simulated: bool = False
+    tables: Iterable[Table],
+    *,
+    source: str,
+    sha256: str,
+    now: datetime,
+    simulated: bool = False,
+    notes: Sequence[str] = (),
 ) -> Load:
-    """Stores one file's tables, one for each dataset, whole or not at all."""
+    """Stores one file's tables in turn, whole or not at all. A dataset may have several."""
     with exclusive_transaction("load"):
         previous = Load.objects.order_by("id").last()
         if previous and previous.simulated != simulated:
             raise CashoutError(f"{source}: simulated and real data cannot share a database")
         # A load that waited for its turn must not seem to come before the one it waited for.
         loaded_at = max(now, previous.loaded_at) if previous else now
-        load = Load.objects.create(source=source, sha256=sha256, simulated=simulated, loaded_at=loaded_at)
+        load = Load.objects.create(
+            source=source, sha256=sha256, simulated=simulated, loaded_at=loaded_at, notes="\n".join(notes)
+        )
+        tallies: dict[str, _Tally] = defaultdict(_Tally)
         for table in tables:
-            _store_table(table, load)
+            tallies[table.dataset.name].add(table, _store_table(table, load))
+        DatasetChange.objects.bulk_create(tally.as_change(load, name) for name, tally in tallies.items())
     return load
 
 
-def _store_table(table: Table, load: Load) -> None:
+@dataclass
+class _Tally:
+    counts: Counter[str] = field(default_factory=Counter)
+    dates: set[date] = field(default_factory=set)
+    periods: set[tuple[date, int]] = field(default_factory=set)
+
+    def add(self, table: Table, revision: Revision) -> None:
+        self.counts.update(
+            new=revision.new.height,
+            revised=revision.revised.height,
+            unchanged=revision.unchanged_count,
+            outdated=revision.outdated.height,
+        )
+        if table.dataset.is_dated:
+            self.dates.update(table.rows["settlement_date"].unique())
+        if table.dataset.is_half_hourly:
+            self.periods.update(table.rows.select(PERIOD_KEY).unique().iter_rows())
+
+    def as_change(self, load: Load, dataset: str) -> DatasetChange:
+        return DatasetChange(
+            load=load,
+            dataset=dataset,
+            first_date=min(self.dates, default=None),
+            last_date=max(self.dates, default=None),
+            periods=len(self.periods) or None,
+            **self.counts,
+        )
+
+
+def _store_table(table: Table, load: Load) -> Revision:
     model = table.dataset.model
-    revision = plan_revision(table, _read_versions_held(table))
+    held = model.objects.filter(_neighbourhood(table)) if table.rows.height else model.objects.none()
+    revision = plan_revision(table, read_frame(held, [*STORED_COLUMNS, *table.dataset.types]))
     for offset in range(0, len(revision.superseded_ids), _IDS_PER_UPDATE):
         ids = revision.superseded_ids.slice(offset, _IDS_PER_UPDATE).to_list()
         model.objects.filter(pk__in=ids).update(superseded_by=load)
     write_frame(model, rows_to_add(revision, load.id))
-
-    dates = table.rows["settlement_date"].unique().to_list() if table.dataset.is_dated else []
-    DatasetChange.objects.create(
-        load=load,
-        dataset=table.dataset.name,
-        new=revision.new.height,
-        revised=revision.revised.height,
-        unchanged=revision.unchanged_count,
-        outdated=revision.outdated.height,
-        first_date=min(dates, default=None),
-        last_date=max(dates, default=None),
-        periods=table.rows.n_unique(PERIOD_KEY) if table.dataset.is_half_hourly else None,
-    )
+    return revision
 
 
-def _read_versions_held(table: Table) -> pl.DataFrame:
-    """Every stored row that the table could revise, and perhaps some neighbours."""
-    dataset = table.dataset
-    held = dataset.model.objects.none() if table.rows.is_empty() else dataset.model.objects.all()
-    for column in table.rows.select(dataset.revision_key):
-        if column.dtype != pl.String and not column.has_nulls() and len(column):
-            held = held.filter(**{f"{column.name}__range": (column.min(), column.max())})
-    return read_frame(held, [*STORED_COLUMNS, *dataset.types])
+def _neighbourhood(table: Table) -> Q:
+    """Every stored row that the table could revise, and as few others as is easy."""
+    dataset, rows = table.dataset, table.rows
+    near = Q()
+    for column in rows.select(dataset.revision_key).select(pl.selectors.temporal()):
+        if column.dtype == pl.Date and column.n_unique() <= _MOST_LISTED_VALUES:
+            near &= Q(**{f"{column.name}__in": column.unique().to_list()})
+        elif not column.has_nulls():
+            near &= Q(**{f"{column.name}__range": (column.min(), column.max())})
+    if dataset.is_half_hourly:
+        periods = rows.select(PERIOD_KEY).unique().sort(PERIOD_KEY)
+        (first_date, first_period), (last_date, last_period) = periods.row(0), periods.row(-1)
+        near &= ~Q(settlement_date=first_date, settlement_period__lt=first_period)
+        near &= ~Q(settlement_date=last_date, settlement_period__gt=last_period)
+    if dataset.is_dated and "bm_unit" in dataset.revision_key:
+        # A unit may be held under the system operator's id.
+        units = pl.concat(ids.unique() for ids in rows.select("^(national_grid_)?bm_unit$")).drop_nulls()
+        if len(units) <= _MOST_LISTED_VALUES:
+            near &= Q(bm_unit__in=units.to_list())
+    return near

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from reporting.market.datasets import Dataset
+from reporting.market.pieces import without_other_pieces
 from reporting.market.tables import Table
 
 STORED_COLUMNS = ["id", "load_id", "superseded_by_id"]
@@ -37,26 +38,26 @@ def plan_revision(table: Table, stored: pl.DataFrame) -> Revision:
     if stored.is_empty() and rows["published_at"].n_unique() <= 1:
         return Revision(rows, rows.clear(), rows.clear(), 0, stored["id"])
 
+    stored = without_other_pieces(dataset, rows, stored)
     standing = stored.filter(_STANDING)
-    if dataset.join_fragments:
-        rows = dataset.join_fragments(rows, standing.drop(STORED_COLUMNS))
+    if dataset.inherit:
+        rows = dataset.inherit(rows, table.unstated, standing)
     compared = [
         column for column in dataset.types if column not in table.unstated and column != "published_at"
     ]
     verdicts = _judge(_versions(rows, version_key, compared), stored, key, version_key, compared)
 
-    def rows_judged(verdict: str, among: pl.DataFrame = rows) -> pl.DataFrame:
+    def rows_judged(verdict: str) -> pl.DataFrame:
         chosen = verdicts.filter(pl.col("verdict") == verdict)
-        return among.join(chosen, on=version_key, how="semi", nulls_equal=True, maintain_order="left")
+        return rows.join(chosen, on=version_key, how="semi", nulls_equal=True, maintain_order="left")
 
-    revised = rows_judged("revised")
-    return Revision(
-        new=rows_judged("new"),
-        revised=revised,
-        outdated=rows_judged("outdated"),
-        unchanged_count=rows_judged("unchanged", among=table.rows).height,
-        superseded_ids=standing.join(revised, on=key, how="semi", nulls_equal=True)["id"],
-    )
+    new, revised, outdated = rows_judged("new"), rows_judged("revised"), rows_judged("outdated")
+    superseded = [standing.join(revised, on=key, how="semi", nulls_equal=True)]
+    if dataset.find_renamed:
+        renamed = dataset.find_renamed(pl.concat([new, revised]), standing)
+        superseded.append(renamed.join(rows, on=key, how="anti", nulls_equal=True))
+    unchanged_count = rows.height - new.height - revised.height - outdated.height
+    return Revision(new, revised, outdated, unchanged_count, pl.concat(superseded)["id"])
 
 
 def replay(dataset: Dataset, tables: Iterable[Table]) -> pl.DataFrame:
@@ -92,16 +93,18 @@ def _judge(
     versions = _versions(stored, [*version_key, "load_id", "superseded_by_id"], compared)
     held = versions.group_by(key).agg(
         latest_at=_TIME.max(),
-        standing_at=_TIME.filter(_STANDING).first(),
-        standing_content=pl.col("content").filter(_STANDING).first(),
+        standing_at=_TIME.filter(_STANDING).max(),
+        standing_content=pl.col("content").filter(_STANDING).sum(),
+        stands=_STANDING.any(),
     )
     seen = versions.select(*version_key, "content", seen=True).unique()
 
     stands_already = (pl.col("content") == pl.col("standing_content")) & (
         _TIME.is_null() | (_TIME == pl.col("standing_at"))
     )
-    is_older = (_TIME < pl.col("latest_at")) | (_TIME < _TIME.max().over(key))
-    is_older = is_older | (_TIME.is_not_null() & _TIME.has_nulls().over(key))
+    is_older = _TIME < pl.col("latest_at")
+    if incoming["published_at"].n_unique() > 1:
+        is_older |= (_TIME < _TIME.max().over(key)) | (_TIME.is_not_null() & _TIME.is_null().any().over(key))
     verdict = (
         pl.when(stands_already)
         .then(pl.lit("unchanged"))
@@ -109,9 +112,9 @@ def _judge(
         .then(pl.lit("unchanged"))
         .when(is_older)
         .then(pl.lit("outdated"))
-        .when(pl.col("standing_content").is_null())
-        .then(pl.lit("new"))
-        .otherwise(pl.lit("revised"))
+        .when("stands")
+        .then(pl.lit("revised"))
+        .otherwise(pl.lit("new"))
     )
     return (
         incoming.join(held, on=key, how="left", nulls_equal=True)

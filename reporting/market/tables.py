@@ -1,22 +1,28 @@
 """Rows of one dataset, checked and ready to store or to settle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
 from reporting.errors import CashoutError
 from reporting.market.datasets.declaration import Check, Dataset
+from reporting.market.pieces import align_publications
 from settlement.calendar import period_count
 
 # Where a row stood in its file. A reader adds it; without it rows count from 1.
+# It is text where a number alone would not find the row: "5 of sheet June".
 ROW_NUMBER = "row_number"
+
+_LARGEST_NUMBER = 1e15
+# An index entry must fit in a fraction of a database page.
+_LONGEST_KEY_TEXT = 200
 
 
 class RowError(CashoutError):
     """A row breaks its dataset's rules. The caller knows the file, and adds its name."""
 
-    def __init__(self, row: int, column: str, cause: str) -> None:
+    def __init__(self, row: int | str, column: str, cause: str) -> None:
         super().__init__(f"row {row}, {column}: {cause}")
         self.row, self.column, self.cause = row, column, cause
 
@@ -32,26 +38,28 @@ class Table:
 def make_table(dataset: Dataset, rows: pl.DataFrame) -> Table:
     """Completes and checks typed rows that have the dataset's column names. Raises RowError."""
     absent = [column for column in dataset.types if column not in rows.columns]
+    rows = complete_rows(dataset, rows)
+    _enforce(list(_column_checks(dataset)), rows)
+    if dataset.is_half_hourly:
+        _refuse_periods_that_the_day_lacks(rows)
+    rows = _without_repeats(dataset, align_publications(dataset, rows))
+    _enforce(dataset.checks, rows)
+    unstated = frozenset(column for column in absent if dataset.model_fields[column].null)
+    return Table(dataset, rows.drop(ROW_NUMBER), unstated)
+
+
+def complete_rows(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
+    """ROW_NUMBER and all the dataset's columns, filled in where they can be, and not yet checked."""
     if ROW_NUMBER not in rows.columns:
         rows = rows.with_row_index(ROW_NUMBER, offset=1)
-    rows = rows.with_columns(pl.lit(None).alias(column) for column in absent)
+    rows = rows.with_columns(pl.lit(None).alias(column) for column in dataset.types if column not in rows)
     rows = rows.select(ROW_NUMBER, *dataset.types).cast(pl.Schema(dataset.types))
     rows = rows.with_columns(
         pl.col(column).fill_null(field.default)
         for column, field in dataset.model_fields.items()
         if field.has_default()
     )
-    if dataset.complete:
-        rows = dataset.complete(rows)
-    for check in _column_checks(dataset):
-        _enforce(check, rows)
-    if dataset.is_half_hourly:
-        _refuse_periods_that_the_day_lacks(rows)
-    rows = _without_repeats(dataset, rows)
-    for check in dataset.checks:
-        _enforce(check, rows)
-    unstated = frozenset(column for column in absent if dataset.model_fields[column].null)
-    return Table(dataset, rows.drop(ROW_NUMBER), unstated)
+    return dataset.complete(rows) if dataset.complete else rows
 
 
 def _column_checks(dataset: Dataset) -> Iterator[Check]:
@@ -60,19 +68,23 @@ def _column_checks(dataset: Dataset) -> Iterator[Check]:
             yield Check(column, pl.col(column).is_null(), "is empty")
         if dataset.types[column] == pl.Float64:
             yield Check(column, ~pl.col(column).is_finite(), "is not a finite number")
+            yield Check(column, pl.col(column).abs() > _LARGEST_NUMBER, "is too large")
+        if dataset.types[column] == pl.String and (column in dataset.key or field.db_index):  # type: ignore[attr-defined]
+            too_long = pl.col(column).str.len_chars() > _LONGEST_KEY_TEXT
+            yield Check(column, too_long, f"is longer than {_LONGEST_KEY_TEXT} characters")
         if field.choices:
             allowed = [str(value) for value, _ in field.flatchoices]
             yield Check(column, ~pl.col(column).is_in(allowed), f"must be {' or '.join(allowed)}")
 
 
-def _enforce(check: Check, rows: pl.DataFrame) -> None:
-    faulty = rows.select(check.faulty).to_series()
-    if faulty.any():
-        row = rows.row(faulty.arg_true()[0], named=True)
-        value = row[check.column]
-        raise RowError(
-            row[ROW_NUMBER], check.column, check.cause if value is None else f"{value} {check.cause}"
-        )
+def _enforce(checks: Sequence[Check], rows: pl.DataFrame) -> None:
+    faults = rows.select(check.faulty.alias(str(index)) for index, check in enumerate(checks))
+    for check, faulty in zip(checks, faults, strict=True):
+        if faulty.any():
+            row = rows.row(faulty.arg_true()[0], named=True)
+            value = row[check.column]
+            cause = check.cause if value is None else f"{str(value)[:60]} {check.cause}"
+            raise RowError(row[ROW_NUMBER], check.column, cause)
 
 
 def _refuse_periods_that_the_day_lacks(rows: pl.DataFrame) -> None:

@@ -11,7 +11,6 @@ _TIMES = {"timeFrom": "start_at", "timeTo": "end_at"}
 _LEVELS = {"levelFrom": "start_level", "levelTo": "end_level"}
 _UNIT_IDS = {"nationalGridBmUnit": "national_grid_bm_unit", "bmUnit": "bm_unit"}
 _RUNS_FORWARDS = Check("end_at", pl.col("end_at") < pl.col("start_at"), "is before the segment's start")
-_ACCEPTANCE_KEY = ["bm_unit", "acceptance_number", "accepted_at"]
 
 # A unit that has no Elexon id yet goes by the system operator's.
 _UNIT_ID = pl.coalesce("bm_unit", "national_grid_bm_unit")
@@ -19,6 +18,8 @@ _DATE = pl.col("settlement_date").fill_null(settlement_date_of(pl.col("start_at"
 
 
 def _place_segments(rows: pl.DataFrame) -> pl.DataFrame:
+    if not any(rows[column].has_nulls() for column in PERIOD_KEY):
+        return rows.with_columns(_UNIT_ID)
     period = pl.col("settlement_period").fill_null(settlement_period_of(pl.col("start_at")))
     return rows.with_columns(_UNIT_ID, _DATE, period)
 
@@ -32,33 +33,9 @@ def _place_acceptances(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _join_acceptance_fragments(incoming: pl.DataFrame, standing: pl.DataFrame) -> pl.DataFrame:
-    """Adds the stored segments of each acceptance that the file continues and does not contradict.
-
-    Elexon's files hold only the segments that fall in their window, so one acceptance can come in pieces.
-    """
-
-    def differs(*columns: str) -> pl.Expr:
-        return pl.any_horizontal(pl.col(column) != pl.col(f"{column}_stored") for column in columns)
-
-    overlaps = (pl.col("start_at") < pl.col("end_at_stored")) & (pl.col("start_at_stored") < pl.col("end_at"))
-    contradicted = incoming.join(standing, on=_ACCEPTANCE_KEY, suffix="_stored").filter(
-        differs("so_flag", "stor_flag", "amendment_flag")
-        | (overlaps & differs("start_at", "end_at", "start_level", "end_level"))
-    )
-    continued = incoming.join(contradicted, on=_ACCEPTANCE_KEY, how="anti")
-    versions = continued.select(*_ACCEPTANCE_KEY, "published_at").unique()
-    others = (
-        standing.drop("published_at")
-        .join(versions, on=_ACCEPTANCE_KEY)
-        .join(
-            incoming,
-            on=[*_ACCEPTANCE_KEY, "published_at", "start_at", "end_at"],
-            how="anti",
-            nulls_equal=True,
-        )
-    )
-    return pl.concat([incoming, others], how="diagonal")
+def _find_units_now_named(incoming: pl.DataFrame, standing: pl.DataFrame) -> pl.DataFrame:
+    unnamed = standing.filter(pl.col("bm_unit") == pl.col("national_grid_bm_unit"))
+    return unnamed.join(incoming, on=[*PERIOD_KEY, "national_grid_bm_unit"], how="semi")
 
 
 PHYSICAL_NOTIFICATIONS = Dataset(
@@ -70,6 +47,8 @@ PHYSICAL_NOTIFICATIONS = Dataset(
     signature=["timeFrom", "levelFrom", "levelTo"],
     revised_by=[*PERIOD_KEY, "bm_unit"],
     complete=_place_segments,
+    windowed=True,
+    find_renamed=_find_units_now_named,
     checks=[_RUNS_FORWARDS],
 )
 
@@ -98,6 +77,8 @@ EXPORT_LIMITS = Dataset(
     signature=["timeFrom", "levelFrom", "levelTo", "notificationTime"],
     revised_by=[*PERIOD_KEY, "bm_unit", "notification_sequence", "notified_at"],
     complete=_place_segments,
+    windowed=True,
+    find_renamed=_find_units_now_named,
     checks=[_RUNS_FORWARDS],
 )
 
@@ -124,6 +105,8 @@ PAIRS = Dataset(
     signature=["timeFrom", "levelFrom", "levelTo", "pairId"],
     revised_by=[*PERIOD_KEY, "bm_unit"],
     complete=_place_segments,
+    members=["pair_number", "start_at"],
+    find_renamed=_find_units_now_named,
     checks=[_RUNS_FORWARDS, Check("pair_number", pl.col("pair_number") == 0, "must not be 0")],
 )
 
@@ -148,8 +131,14 @@ ACCEPTANCES = Dataset(
         **_UNIT_IDS,
     },
     signature=["timeFrom", "levelFrom", "levelTo", "acceptanceNumber"],
-    revised_by=_ACCEPTANCE_KEY,
+    revised_by=["bm_unit", "acceptance_number", "accepted_at"],
     complete=_place_acceptances,
-    join_fragments=_join_acceptance_fragments,
-    checks=[_RUNS_FORWARDS],
+    windowed=True,
+    checks=[
+        _RUNS_FORWARDS,
+        *(
+            Check(column, ~pl.col(column).is_between(1, 50), "must be from 1 to 50")
+            for column in ("first_period", "last_period")
+        ),
+    ],
 )

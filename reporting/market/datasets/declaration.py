@@ -55,8 +55,14 @@ class Dataset:
     checks: Sequence[Check] = ()
     # Fills in the stored columns that a file may leave out.
     complete: Callable[[pl.DataFrame], pl.DataFrame] | None = None
-    # For a dataset whose files may hold part of a revision: (incoming, standing) -> incoming, made whole.
-    join_fragments: Callable[[pl.DataFrame, pl.DataFrame], pl.DataFrame] | None = None
+    # Where a version can come in several messages: the columns that tell its rows apart. See pieces.py.
+    members: Sequence[str] = ()
+    # Its rows are segments of a curve, of which a file holds only those in its window. See pieces.py.
+    windowed: bool = False
+    # (incoming, its unstated columns, standing) -> incoming, with what the file leaves unsaid carried over.
+    inherit: Callable[[pl.DataFrame, frozenset[str], pl.DataFrame], pl.DataFrame] | None = None
+    # (incoming, standing) -> the standing rows that the incoming ones replace, though their key has changed.
+    find_renamed: Callable[[pl.DataFrame, pl.DataFrame], pl.DataFrame] | None = None
     # A party's own data, which only its users and staff may see.
     private: bool = False
 

@@ -34,7 +34,12 @@ SYSTEM_PRICES = Dataset(
     },
     signature=["systemSellPrice", "systemBuyPrice"],
     extra_fields={"settlementRunType": "run_type"},
-    aliases={"SSP": "system_sell_price", "SBP": "system_buy_price", "NIV": "net_imbalance_volume"},
+    aliases={
+        "SSP": "system_sell_price",
+        "SBP": "system_buy_price",
+        "NIV": "net_imbalance_volume",
+        "Run": "run_type",
+    },
 )
 
 
@@ -79,6 +84,7 @@ STACK = Dataset(
     extra_fields={"emergencyFlag": "emergency_flag", "side": "side"},
     signature=["originalPrice", "volume"],
     revised_by=[*PERIOD_KEY, "side"],
+    members=["sequence_number"],
     complete=_place_in_stack,
     checks=[Check("loss_multiplier", pl.col("loss_multiplier") < 0, "must not be negative")],
 )
@@ -97,6 +103,7 @@ MARKET_INDEX = Dataset(
     },
     signature=["dataProvider", "price", "volume"],
     aliases={
+        "Market Index Data Provider": "provider",
         "Market Index Data Provider Id": "provider",
         "Market Index Price": "price",
         "Market Index Volume": "volume",
@@ -123,6 +130,7 @@ ADJUSTMENTS = Dataset(
     },
     signature=["id", "cost", "volume"],
     revised_by=PERIOD_KEY,
+    members=["adjustment_number"],
 )
 
 NET_ADJUSTMENTS = Dataset(

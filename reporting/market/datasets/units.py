@@ -8,6 +8,24 @@ def _identify_units(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(pl.coalesce("national_grid_bm_unit", "bm_unit"))
 
 
+def _inherit_details(rows: pl.DataFrame, unstated: frozenset[str], standing: pl.DataFrame) -> pl.DataFrame:
+    """Each register has details that the other lacks, such as the fuel, and they must not be lost."""
+    identity = pl.col("national_grid_bm_unit")
+    held_ids = standing.select("bm_unit", held_id=identity).unique("bm_unit")
+    held_id = pl.when(identity == pl.col("bm_unit")).then("held_id")
+    identified = rows.join(held_ids, on="bm_unit", how="left", maintain_order="left").with_columns(
+        national_grid_bm_unit=pl.coalesce(held_id, identity), held_id=pl.coalesce("held_id", identity)
+    )
+    details = standing.select(*unstated, held_id=identity).unique(
+        ["held_id", *(unstated & {"eic"})], maintain_order=True
+    )
+    return identified.drop(unstated).join(details, on="held_id", how="left").select(rows.columns)
+
+
+def _find_units_by_elexon_id(incoming: pl.DataFrame, standing: pl.DataFrame) -> pl.DataFrame:
+    return standing.join(incoming, on="bm_unit", how="semi")
+
+
 UNITS = Dataset(
     name="bm-units",
     title="BM Units",
@@ -38,7 +56,29 @@ UNITS = Dataset(
     },
     signature=["elexonBmUnit", "leadPartyId"],
     revised_by=["national_grid_bm_unit"],
+    aliases={
+        # The Elexon Portal's register
+        "BM Unit ID": "bm_unit",
+        "BMU Name": "name",
+        "Party Name": "lead_party_name",
+        "Party ID": "lead_party",
+        "BMU Type": "unit_type",
+        "NGC BMU Name": "national_grid_bm_unit",
+        "Prod/Cons Status": "account",
+        "TLF": "loss_factor",
+        "GC": "generation_capacity",
+        "DC": "demand_capacity",
+        "WDBMCAIC": "working_day_import_capability",
+        "NWDBMCAIC": "non_working_day_import_capability",
+        "WDBMCAEC": "working_day_export_capability",
+        "NWDBMCAEC": "non_working_day_export_capability",
+        # A list typed by hand
+        "bmUnit": "bm_unit",
+        "leadParty": "lead_party",
+    },
     complete=_identify_units,
+    inherit=_inherit_details,
+    find_renamed=_find_units_by_elexon_id,
     checks=[Check("account", ~pl.col("account").is_in(["P", "C"]), "must be P or C")],
 )
 
@@ -48,6 +88,9 @@ TRADING_UNITS = Dataset(
     model=models.TradingUnitMember,
     fields={"bmUnit": "bm_unit", "tradingUnit": "trading_unit"},
     signature=["bmUnit", "tradingUnit"],
+    aliases={"Trading Unit Name": "trading_unit", "elexonBmUnit": "bm_unit"},
+    # A unit that is in no Trading Unit forms one by itself.
+    complete=lambda rows: rows.with_columns(pl.coalesce("trading_unit", "bm_unit")),
 )
 
 LOSS_FACTORS = Dataset(

@@ -1,0 +1,70 @@
+"""CSV, and its like with semicolons, tabs or bars."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+import polars as pl
+
+from reporting.ingest.cells import ROWS_PER_BATCH, Cells, Findings
+from reporting.ingest.decoding import whole_lines
+from reporting.ingest.errors import FileError
+from reporting.ingest.formats import grid
+
+_SEPARATORS = ",;\t|"
+_SAMPLE_LENGTH = 50_000
+# A quotation that is never closed swallows this line.
+_LAST_LINE = "\x1a"
+
+
+def read(blocks: Iterable[str], findings: Findings) -> Iterator[Cells]:
+    lines = whole_lines(blocks)
+    first = next(lines, "")
+    separator = _separator_of(first[:_SAMPLE_LENGTH])
+    return grid.read(_split(chain([first], lines), separator), findings, separator)
+
+
+def _separator_of(sample: str) -> str:
+    """The one that brings out the most names that we know, and then the commonest."""
+    lines = [line for line in sample.splitlines() if line.strip()][: grid.MOST_TITLE_ROWS]
+
+    def fit(separator: str) -> tuple[int, int]:
+        names = (grid.likeness_to_a_header(line.replace('"', "").split(separator)) for line in lines)
+        return max(names, default=0), sample.count(separator)
+
+    return max(_SEPARATORS, key=fit)
+
+
+def _split(blocks: Iterator[str], separator: str) -> Iterator[pl.DataFrame]:
+    lines_read = 0
+    for block in blocks:
+        if '"' in block:
+            yield from _split_quoted(chain([block], blocks), separator, lines_read)
+            return
+        lines = pl.Series([block.removesuffix("\n")]).str.split("\n").explode(empty_as_null=False)
+        cells = lines.str.strip_chars_end("\r").str.split(separator)
+        yield grid.from_lists(cells, pl.int_range(lines_read + 1, lines_read + len(lines) + 1, eager=True))
+        lines_read += len(lines)
+
+
+def _split_quoted(blocks: Iterator[str], separator: str, lines_read: int) -> Iterator[pl.DataFrame]:
+    records = _records(blocks, separator, lines_read)
+    while batch := list(islice(records, ROWS_PER_BATCH)):
+        yield grid.from_rows(batch)
+
+
+def _records(blocks: Iterator[str], separator: str, lines_read: int) -> Iterator[tuple[int, list[str]]]:
+    lines = chain.from_iterable(io.StringIO(block, newline="") for block in blocks)
+    reader = csv.reader(chain(lines, [_LAST_LINE]), delimiter=separator, skipinitialspace=True)
+    row = lines_read + 1
+    try:
+        for record in reader:
+            if record == [_LAST_LINE]:
+                return
+            if record and record[-1].endswith(_LAST_LINE):
+                raise FileError(f"row {row}: a quotation mark is opened and never closed")
+            yield row, record
+            row = lines_read + reader.line_num + 1
+    except csv.Error as error:
+        raise FileError(f"row {row}: a cell is too long, or its quotation mark is never closed") from error

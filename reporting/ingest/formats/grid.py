@@ -1,0 +1,136 @@
+"""Rows of cells by position, from a text file or a sheet: finds the header among titles and empty rows.
+
+A grid is a frame of ROW_NUMBER and text columns named "0", "1" and so on.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import polars as pl
+
+from reporting.ingest import size_limits
+from reporting.ingest.cells import Cells, Findings
+from reporting.ingest.errors import FileError, quote
+from reporting.ingest.formats import legacy_csv
+from reporting.ingest.headers import known_names, name_of
+from reporting.ingest.measures import check_title, is_unit
+from reporting.market.tables import ROW_NUMBER
+
+MOST_TITLE_ROWS = 50
+
+_CELLS = pl.exclude(ROW_NUMBER)
+_NUMBER = re.compile(r"[+-]?[\d.,]+")
+
+
+class NoHeaderError(FileError):
+    pass
+
+
+def from_lists(rows: pl.Series, row_numbers: pl.Series) -> pl.DataFrame:
+    width = max(rows.list.len().unique())
+    if width > size_limits.COLUMNS:
+        raise FileError(f"it has more than the limit of {size_limits.COLUMNS} columns")
+    cells = rows.list.to_struct(fields=[str(index) for index in range(max(width, 1))]).struct.unnest()
+    return cells.insert_column(0, row_numbers.alias(ROW_NUMBER))
+
+
+def from_rows(rows: Sequence[tuple[int | str, Sequence[str]]]) -> pl.DataFrame:
+    """Each row comes with its number."""
+    cells = pl.Series([cell for _, row in rows for cell in row], dtype=pl.String)
+    lengths = pl.Series([len(row) for _, row in rows])
+    width = max(1, *lengths.unique())
+    if width > size_limits.COLUMNS:
+        raise FileError(f"it has more than the limit of {size_limits.COLUMNS} columns")
+    starts = lengths.cum_sum() - lengths
+    columns = {
+        str(index): cells.gather((starts + index).set(lengths <= index, None)) for index in range(width)
+    }
+    return pl.DataFrame({ROW_NUMBER: [number for number, _ in rows], **columns})
+
+
+def without_empty_rows(grid: pl.DataFrame) -> pl.DataFrame:
+    if grid["0"].str.contains(r"\S").fill_null(False).all():
+        return grid
+    return grid.filter(pl.any_horizontal(_CELLS.str.contains(r"\S")))
+
+
+def likeness_to_a_header(cells: Sequence[str | None]) -> int:
+    if legacy_csv.is_header(cells):
+        return size_limits.COLUMNS
+    names = {name_of(cell[:200]) for cell in cells[: size_limits.COLUMNS] if cell}
+    # Any page of notes may say "Date".
+    return len(names & known_names() - {"date"})
+
+
+def read(grids: Iterator[pl.DataFrame], findings: Findings, separator: str | None) -> Iterator[Cells]:
+    grids = (kept for kept in map(without_empty_rows, grids) if kept.height)
+    first = next(grids, None)
+    if first is None:
+        raise NoHeaderError("it has only empty rows")
+    top = first.head(MOST_TITLE_ROWS).rows()
+    position = max(range(len(top)), key=lambda index: likeness_to_a_header(top[index][1:]))
+    header = top[position][1:]
+    if likeness_to_a_header(header) < 2:
+        start = quote((separator or ", ").join(cell for cell in top[0][1:] if cell))
+        raise NoHeaderError(f"no row names the columns of a dataset. Row {top[0][0]} is {start}")
+    for title in top[:position]:
+        _check_title(title[0], title[1:], header)
+    if legacy_csv.is_header(header):
+        yield from legacy_csv.read(chain([first.slice(position)], grids), findings, separator)
+        return
+    notes = top[position + 1][1:] if position + 1 < len(top) else ()
+    has_unit_row = any(notes) and all(is_unit(cell) for cell in notes if cell)
+    headers = _name_columns(header, notes if has_unit_row else ())
+    for grid in chain([first.slice(position + 1 + has_unit_row)], grids):
+        yield Cells(
+            _under_headers(_data_rows(grid, header, findings), headers), separator=separator, is_guarded=True
+        )
+
+
+def _check_title(row: int | str, cells: Sequence[str | None], header: Sequence[str | None]) -> None:
+    filled = [cell for cell in cells if cell]
+    if len(filled) >= sum(map(bool, header)) and any(map(_NUMBER.fullmatch, filled)):
+        raise FileError(f"row {row} looks like data, but comes before the header")
+    check_title(row, " ".join(filled))
+
+
+def _name_columns(header: Sequence[str | None], units: Sequence[str | None]) -> dict[str, str]:
+    """The header at each position that has one."""
+    named: dict[str, str] = {}
+    for index, cell in enumerate(header):
+        # Polars would take a name between ^ and $ for a pattern.
+        if name := " ".join((cell or "").split()).lstrip("^*"):
+            name += f" ({units[index]})" if units and units[index] else ""
+            named[str(index)] = (
+                f"{name} (column {index + 1})" if name in (*named.values(), ROW_NUMBER) else name
+            )
+    return named
+
+
+def _data_rows(grid: pl.DataFrame, header: Sequence[str | None], findings: Findings) -> pl.DataFrame:
+    """Less remarks such as `Source: Elexon`, and the header again where files were joined."""
+    shared = [(str(index), cell) for index, cell in enumerate(header) if cell and str(index) in grid]
+    is_header = pl.all_horizontal(bool(shared), *(pl.col(name).eq_missing(cell) for name, cell in shared))
+    others_empty = pl.all_horizontal(True, *(pl.col(name).fill_null("") == "" for name in grid.columns[2:]))
+    first = pl.col("0").fill_null("")
+    is_remark = first.str.starts_with("# ") | (others_empty & first.str.contains(r"^(?:#|\p{L}+:? )"))
+    remarks = grid.filter(is_remark & ~is_header)
+    for row, text in remarks.select(ROW_NUMBER, "0").head(3).iter_rows():
+        findings.remarks[f"Row {row} was taken for a remark: {quote(text)}"] = None
+    return grid.filter(~is_header & ~is_remark)
+
+
+def _under_headers(grid: pl.DataFrame, headers: dict[str, str]) -> pl.DataFrame:
+    # Columns before the first header are a margin or row labels.
+    for position in grid.columns[int(next(iter(headers))) + 1 :]:
+        if position not in headers and (stray := grid.filter(pl.col(position).str.contains(r"\S"))).height:
+            raise FileError(
+                f"row {stray[ROW_NUMBER][0]}, column {int(position) + 1}: {quote(stray[position][0])} "
+                "is under no header. If a number or name holds the separator, put it in quotation marks"
+            )
+    absent = pl.lit(None, pl.String)
+    return grid.select(
+        ROW_NUMBER,
+        *((pl.col(index) if index in grid else absent).alias(name) for index, name in headers.items()),
+    )

@@ -1,0 +1,138 @@
+"""JSON from Insights or IRIS: an envelope, an array, one row, a row a line, or a string that wraps any."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import polars as pl
+
+from reporting.ingest.cells import Cells
+from reporting.ingest.decoding import within_record_limit
+from reporting.ingest.errors import CellError, FileError, quote
+from reporting.ingest.formats.records import frame_of, numbered
+from reporting.ingest.headers import known_names, name_of
+from reporting.market.downloads import SIMULATED_FIELD
+
+_ROWS_OPEN = re.compile(r'^\s*\[|"data"\s*:\s*\[', re.IGNORECASE)
+# This cannot occur inside a string, where quotation marks are escaped.
+_BETWEEN_ROWS = re.compile(r'\}\s*(,)\s*\{\s*"\w+"\s*:')
+_LAST_ROWS_LENGTH = 200_000
+_SPACE = re.compile(r"\s*")
+_MARKS = (SIMULATED_FIELD, "recomputed")
+
+
+@dataclass
+class _Rows:
+    """Numbers the rows of a file, and gives them what their envelope says of them."""
+
+    count: int = 0
+    code: str | None = None
+    marks: dict[str, str] = field(default_factory=dict)
+
+    def cells(self, frame: pl.DataFrame) -> Cells:
+        first, self.count = self.count + 1, self.count + frame.height
+        marked = frame.with_columns(pl.lit(value).alias(name) for name, value in self.marks.items())
+        return Cells(numbered(marked, range(first, self.count + 1)), self.code)
+
+    def unwrap(self, document: Any) -> list[Any]:
+        if isinstance(document, str) and document.lstrip().startswith(("{", "[")):
+            return [row for inner in _documents(document) for row in self.unwrap(inner)]
+        if isinstance(document, list):
+            return document
+        if not isinstance(document, dict):
+            raise FileError("the JSON holds no rows")
+        envelope = {name.lower(): value for name, value in document.items()}
+        if "data" not in envelope:
+            _refuse_error_reply(envelope)
+            return [document]
+        self._read_metadata(envelope)
+        return self.unwrap(envelope["data"])
+
+    def _read_metadata(self, envelope: dict[str, Any]) -> None:
+        metadata = envelope["metadata"] if isinstance(envelope.get("metadata"), dict) else {}
+        self.marks |= {name: "true" for name in _MARKS if True in (envelope.get(name), metadata.get(name))}
+        match metadata.get("datasets"):
+            case [str(code)]:
+                self.code = code
+            case _:
+                self.code = None
+
+
+def read(blocks: Iterable[str]) -> Iterator[Cells]:
+    """A file of several blocks must be an array, bare or in an envelope, and is cut between rows."""
+    rows, blocks = _Rows(), iter(blocks)
+    opening, text, names = "", next(blocks), list[str]()
+    for block in blocks:
+        if not opening and (found := _ROWS_OPEN.search(text)):
+            opening, text = text[: found.end()], text[found.end() :]
+            for document in _documents(opening + ("]" if opening.strip() == "[" else "]}")):
+                rows.unwrap(document)
+        cuts = [
+            found.start(1) for found in _BETWEEN_ROWS.finditer(text, max(len(text) - _LAST_ROWS_LENGTH, 0))
+        ]
+        if opening and cuts:
+            frame = _read_rows(f"[{text[: cuts[-1]]}]", names, rows.count)
+            names, text = frame.columns, text[cuts[-1] + 1 :]
+            yield rows.cells(frame)
+        text = within_record_limit(text) + block
+    records = [row for document in _documents(opening + text, rows.count) for row in rows.unwrap(document)]
+    if records:
+        yield rows.cells(_frame(records, rows.count))
+
+
+def _read_rows(array: str, names: list[str], rows_before: int) -> pl.DataFrame:
+    """Polars is far quicker, but drops fields that it is not told of and cannot say where a fault is."""
+    if names:
+        try:
+            frame = pl.read_json(array.encode(), schema=dict.fromkeys(names, pl.String))
+        except pl.exceptions.PolarsError:
+            pass
+        else:
+            if array.count('":') == frame.height * frame.width:
+                return frame
+    return _frame([row for rows in _documents(array, rows_before) for row in rows], rows_before)
+
+
+def _documents(text: str, rows_before: int = 0) -> Iterator[Any]:
+    # Numbers stay as they were written, to be read like any other file's.
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object)
+    position = 0
+    while (space := _SPACE.match(text, position)) and space.end() < len(text):
+        try:
+            document, position = decoder.raw_decode(text, space.end())
+        except json.JSONDecodeError as error:
+            place = f"line {error.lineno}, column {error.colno}"
+            place = f"some point after row {rows_before}" if rows_before else place
+            raise FileError(f"the JSON is broken or cut short at {place}: {error.msg}") from error
+        except RecursionError as error:
+            raise FileError("the JSON is nested too deeply") from error
+        yield document
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        repeated = next(name for name, value in pairs if fields.pop(name, pairs) is pairs)
+        raise FileError(f"a row of the JSON has the field {quote(repeated)} twice")
+    return fields
+
+
+def _frame(records: list[Any], rows_before: int) -> pl.DataFrame:
+    for row, record in enumerate(records, start=rows_before + 1):
+        if not isinstance(record, dict):
+            raise FileError(f"row {row} is not an object with named fields")
+        for name, value in record.items():
+            if value is None or isinstance(value, str):
+                continue
+            if not isinstance(value, bool) and name_of(name) in known_names():
+                raise CellError(row, name, "is a list or an object, where one value is needed")
+            record[name] = str(value).lower() if isinstance(value, bool) else None
+    return frame_of(records)
+
+
+def _refuse_error_reply(fields: dict[str, Any]) -> None:
+    if {"status", "statuscode"} & set(fields) and {"title", "message", "errors"} & set(fields):
+        said = fields.get("errors") or fields.get("title") or fields.get("message")
+        raise FileError(f"it is an error message from an API, not data: {str(said)[:200]!r}")

@@ -1,0 +1,139 @@
+"""From a file's headers to a dataset and its columns, whatever their case, spacing or units."""
+
+import re
+from collections.abc import Mapping
+from functools import cache, lru_cache
+
+from reporting.ingest.errors import FileError, quote
+from reporting.market.datasets import DATASETS, Dataset
+from reporting.market.downloads import DATASET_FIELD, SIMULATED_FIELD
+
+# Not stored, since the date and period give it. It stands in for them, or checks them.
+PERIOD_START_COLUMN = "period_start_at"
+# Every dataset stores when its rows were published, though not all have a field for it.
+PUBLICATION_TIME = "publishedat"
+
+# Used where no header has the column's proper name.
+_SHORT_NAMES = {
+    "date": "settlement_date",
+    "period": "settlement_period",
+    "sp": "settlement_period",
+    "bmunitid": "bm_unit",
+    "bmu": "bm_unit",
+}
+# Other feeds' codes for a dataset.
+_CODES = {
+    "boal": "boalf",
+    "bsad": "netbsad",
+    "dcontrol": "dci",
+    "ebsp": "disebsp",
+    "fpn": "pn",
+    "lolp": "lolpdrm",
+    "lolpdm": "lolpdrm",
+    "mel": "mels",
+    "mibmmid": "mid",
+    "mil": "mils",
+    "netebsp": "disebsp",
+    "ssb": "disebsp",
+}
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_ENDING = re.compile(r"(?:in)?(gbp|pence|p|eur|usd)?(?:per)?([kmg]wh?|hz|utc|gmt|bst|local)?")
+
+
+def plain(text: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", text.lower().replace("€", "eur").replace("$", "usd"))
+
+
+@lru_cache(maxsize=4096)
+def split_header(header: str) -> tuple[str, str]:
+    """The plain name, and any note of a unit or zone: `Price (£/MWh)` and `price_gbp_mwh` both have one."""
+    name, note = plain(_BRACKETED.sub("", header)), " ".join(_BRACKETED.findall(header))
+    if name not in known_names():
+        for length in range(min(len(name), 60) - 1, 2, -1):
+            if name[:length] in known_names() and (ending := _ENDING.fullmatch(name[length:])):
+                return name[:length], " ".join([note, *filter(None, ending.groups())])
+    return name, note
+
+
+def name_of(header: str) -> str:
+    return split_header(header)[0]
+
+
+@cache
+def known_names() -> frozenset[str]:
+    names = [name for dataset in DATASETS.values() for name in _columns_by_name(dataset)]
+    return frozenset([*names, *_SHORT_NAMES, DATASET_FIELD, SIMULATED_FIELD])
+
+
+def dataset_with_code(code: str) -> Dataset | None:
+    wanted = _CODES.get(plain(code), plain(code))
+    found = (
+        each for each in DATASETS.values() if wanted in (plain(each.code or each.name), plain(each.name))
+    )
+    return next(found, None)
+
+
+def field_name(dataset: Dataset, column: str) -> str:
+    named = {**dataset.fields, **dataset.extra_fields, **dataset.aliases}
+    return next((name for name, each in named.items() if isinstance(each, str) and each == column), column)
+
+
+def match_headers(dataset: Dataset, names: Mapping[str, str]) -> dict[str, str]:
+    """The header of each column that the file has. `names` gives each header's plain name."""
+    matched: dict[str, str] = {}
+    for header, name in names.items():
+        if column := _columns_by_name(dataset).get(name):
+            if column in matched:
+                raise FileError(
+                    f"the columns {quote(matched[column])} and {quote(header)} mean the same thing"
+                )
+            matched[column] = header
+    for header, name in names.items():
+        if _SHORT_NAMES.get(name) in dataset.types:
+            matched.setdefault(_SHORT_NAMES[name], header)
+    return matched
+
+
+def identify(names: Mapping[str, str]) -> Dataset:
+    """The one dataset that has these headers, for a file that gives no code."""
+    stated = set(names.values())
+    shared = {each: stated & _readable_names(each) for each in DATASETS.values() if not each.needs_code}
+    ranked = sorted(shared, key=lambda each: (-len(shared[each]), len(missing_signature(each, stated))))
+    fitting = [each for each in ranked if not missing_signature(each, stated)]
+    # Pairs that have lost their pair number would otherwise pass for physical notifications.
+    rivals = [each for each in ranked if not fitting or shared[each] > shared[fitting[0]]]
+    if not fitting or rivals:
+        raise FileError(_why_unknown(rivals[0], shared[rivals[0]], names))
+    tied = [each for each in fitting if len(shared[each]) == len(shared[fitting[0]])]
+    if len(tied) > 1:
+        codes = " or ".join(each.code or each.name for each in tied)
+        raise FileError(f"its columns fit more than one dataset: add a column `dataset` that says {codes}")
+    return tied[0]
+
+
+def missing_signature(dataset: Dataset, names: set[str]) -> list[str]:
+    columns_by_name = _SHORT_NAMES | _columns_by_name(dataset)
+    columns = {columns_by_name.get(name) for name in names}
+    return [name for name in dataset.signature if columns_by_name[plain(name)] not in columns]
+
+
+def _why_unknown(nearest: Dataset, shared: set[str], names: Mapping[str, str]) -> str:
+    if len(shared - {"settlementdate", "settlementperiod", "starttime", "publishtime", *_SHORT_NAMES}) == 0:
+        return f"no dataset has the columns {', '.join(map(quote, list(names)[:12]))}"
+    missing = " or ".join(missing_signature(nearest, set(names.values())))
+    return f"its columns are most like those of {nearest.title!r}, but there is no column {missing}"
+
+
+@cache
+def _columns_by_name(dataset: Dataset) -> dict[str, str]:
+    named = {**dataset.fields, **dataset.extra_fields, **dataset.aliases}
+    start = {"starttime": PERIOD_START_COLUMN} if dataset.is_half_hourly else {}
+    columns = {plain(name): column for name, column in named.items() if isinstance(column, str)}
+    return {PUBLICATION_TIME: "published_at", **start, **columns}
+
+
+def _readable_names(dataset: Dataset) -> set[str]:
+    return {
+        *_columns_by_name(dataset),
+        *(name for name, column in _SHORT_NAMES.items() if column in dataset.types),
+    }

@@ -1,0 +1,120 @@
+"""Sorts a file's cells by dataset. Some files hold several, row by row or side by side."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from reporting.ingest.cells import Cells, Findings
+from reporting.ingest.errors import CellError, FileError
+from reporting.ingest.headers import (
+    dataset_with_code,
+    identify,
+    known_names,
+    match_headers,
+    missing_signature,
+    name_of,
+    plain,
+)
+from reporting.ingest.values.words import read_flags, read_name, value_column
+from reporting.market.datasets import Dataset, system, units
+from reporting.market.downloads import DATASET_FIELD, SIMULATED_FIELD
+from reporting.market.tables import ROW_NUMBER
+
+# In the order of the old BMRS's files, which gained a column with each new interconnector.
+FUELS = (
+    *("CCGT", "OIL", "COAL", "NUCLEAR", "WIND", "PS", "NPSHYD", "OCGT", "OTHER", "INTFR", "INTIRL", "INTNED"),
+    *("INTEW", "BIOMASS", "INTNEM", "INTELEC", "INTIFA2", "INTNSL", "INTVKL"),
+)
+_NOT_FUELS = {"total", "recordtype", "activeflag", ""}
+# Insights' curated routes put two datasets' demand side by side.
+_DEMAND_COLUMNS = {
+    "initialdemandoutturn": system.NATIONAL_DEMAND,
+    "initialtransmissionsystemdemandoutturn": system.TRANSMISSION_DEMAND,
+    "nationaldemand": system.NATIONAL_DEMAND_FORECAST,
+    "transmissionsystemdemand": system.TRANSMISSION_DEMAND_FORECAST,
+}
+_RECOMPUTED_FIELD = "recomputed"
+_MARKS = (DATASET_FIELD, SIMULATED_FIELD, _RECOMPUTED_FIELD)
+
+
+@dataclass(frozen=True)
+class Portion:
+    """The cells of one dataset, with the header of each of its columns."""
+
+    dataset: Dataset
+    cells: Cells
+    headers: dict[str, str]
+
+
+def apportion(cells: Cells, findings: Findings) -> Iterator[Portion]:
+    names = {header: name_of(cells.meanings.get(header, header)) for header in cells.headers}
+    marks = {name: header for header, name in names.items() if name in _MARKS}
+    _note_origin(cells, marks, findings)
+    for coded in _split_by_code(cells, marks.get(DATASET_FIELD)):
+        dataset = dataset_with_code(coded.code) if coded.code else None
+        if coded.code and dataset is None:
+            findings.skipped[coded.code] += coded.frame.height
+            continue
+        portions = list(_side_by_side(coded, dataset, names))
+        used = {*marks.values(), *(header for each in portions for header in each.headers.values())}
+        unused = [header for header in names if header not in used and cells.meanings.get(header) != ""]
+        findings.ignored_columns |= dict.fromkeys(unused)
+        yield from portions
+
+
+def _note_origin(cells: Cells, marks: Mapping[str, str], findings: Findings) -> None:
+    if header := marks.get(_RECOMPUTED_FIELD):
+        column = value_column(cells, header)
+        column.refuse(
+            read_flags(column), "marks Cashout's own figures, which cannot be loaded as published ones"
+        )
+    if header := marks.get(SIMULATED_FIELD):
+        findings.simulated.update(read_flags(value_column(cells, header)).fill_null(False).unique())
+    elif cells.frame.height:
+        findings.simulated.add(False)
+
+
+def _split_by_code(cells: Cells, header: str | None) -> Iterator[Cells]:
+    if header is None:
+        yield cells
+        return
+    codes = read_name(cells, header, {})
+    if 0 < codes.null_count() < len(codes):
+        raise CellError(cells.frame[ROW_NUMBER].filter(codes.is_null())[0], header, "is empty")
+    for (code,), frame in cells.frame.with_columns(codes).partition_by(header, as_dict=True).items():
+        yield replace(cells, frame=frame, code=code or cells.code)
+
+
+def _side_by_side(cells: Cells, dataset: Dataset | None, names: Mapping[str, str]) -> Iterator[Portion]:
+    stated = set(names.values())
+    if len(stated & {plain(fuel) for fuel in FUELS}) > 1:
+        yield from _a_column_for_each_fuel(cells, names)
+    elif stated & set(_DEMAND_COLUMNS):
+        for header, name in names.items():
+            if name in _DEMAND_COLUMNS:
+                filled = cells.frame.filter(value_column(cells, header).text.is_not_null())
+                yield _portion(
+                    _DEMAND_COLUMNS[name], replace(cells, frame=filled), {**names, header: "demand"}
+                )
+    else:
+        dataset = dataset or identify(names)
+        yield _portion(dataset, cells, names)
+        if dataset is units.UNITS and not missing_signature(units.TRADING_UNITS, stated):
+            yield _portion(units.TRADING_UNITS, cells, names)
+
+
+def _a_column_for_each_fuel(cells: Cells, names: Mapping[str, str]) -> Iterator[Portion]:
+    for header, name in names.items():
+        if name not in known_names() and name not in _NOT_FUELS:
+            fuel = header.split("(")[0].strip().upper()
+            frame = cells.frame.with_columns(fuelType=pl.lit(fuel))
+            meanings = {**names, header: "generation", "fuelType": "fueltype"}
+            yield _portion(system.GENERATION, replace(cells, frame=frame), meanings)
+
+
+def _portion(dataset: Dataset, cells: Cells, names: Mapping[str, str]) -> Portion:
+    # Elexon's older formats lack fields that Insights has, and their readers know what they give.
+    if not cells.is_utc and (missing := missing_signature(dataset, set(names.values()))):
+        raise FileError(f"there is no column {' or '.join(missing)}, which {dataset.title!r} must have")
+    return Portion(dataset, cells, match_headers(dataset, names))

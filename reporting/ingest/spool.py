@@ -1,0 +1,90 @@
+"""Holds one dataset's rows until a file has been read, on disk if they are many.
+
+A revision needs all its rows together, and they may lie anywhere in the file. So the rows come back in
+batches of whole settlement periods or hours, each small enough to check and store in memory.
+"""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import polars as pl
+
+from reporting.ingest.errors import CellError, FileError
+from reporting.ingest.headers import field_name
+from reporting.market.datasets import Dataset
+from reporting.market.tables import RowError, Table, complete_rows, make_table
+
+ROWS_IN_MEMORY = 200_000
+
+_ROWS_PER_GROUP = 8_192
+_SLOT = pl.col("slot")
+
+
+class Spool:
+    def __init__(self, dataset: Dataset, scratch: Path) -> None:
+        self.dataset = dataset
+        self.row_count = 0
+        self._scratch = scratch
+        self._headers: dict[str, str] = {}
+        self._waiting: list[pl.DataFrame] = []
+        self._files: list[Path] = []
+
+    def add(self, rows: pl.DataFrame, headers: Mapping[str, str]) -> None:
+        self._headers = {**headers, **self._headers}
+        self._waiting.append(rows)
+        self.row_count += rows.height
+        if sum(map(len, self._waiting)) > ROWS_IN_MEMORY:
+            self._write_out()
+
+    def tables(self) -> Iterator[Table]:
+        """No revision key is in more than one. Raises FileError."""
+        for rows in self._batches():
+            try:
+                yield make_table(self.dataset, rows)
+            except RowError as error:
+                header = self._headers.get(error.column, field_name(self.dataset, error.column))
+                if error.column not in rows and error.cause == "is empty":
+                    raise FileError(
+                        f"there is no column {header}, which {self.dataset.title!r} must have"
+                    ) from error
+                raise CellError(error.row, header, error.cause) from error
+
+    def _write_out(self) -> None:
+        rows = pl.concat(self._waiting, how="diagonal")
+        self._waiting = []
+        slots = complete_rows(self.dataset, rows).select(_slot(self.dataset)).to_series()
+        self._files.append(Path(tempfile.mkdtemp(dir=self._scratch)) / "rows.parquet")
+        # In order of slot, so that reading a batch back skips the row groups of all others.
+        rows.with_columns(slots).sort(_SLOT, maintain_order=True).write_parquet(
+            self._files[-1], compression="lz4", row_group_size=_ROWS_PER_GROUP
+        )
+
+    def _batches(self) -> Iterator[pl.DataFrame]:
+        if not self._files:
+            yield pl.concat(self._waiting, how="diagonal")
+            return
+        if self._waiting:
+            self._write_out()
+        rows = pl.concat([pl.scan_parquet(file, glob=False) for file in self._files], how="diagonal")
+        batches = (
+            rows.group_by(_SLOT)
+            .len()
+            .sort(_SLOT)
+            .group_by(batch=(pl.col("len").cum_sum() - 1) // ROWS_IN_MEMORY)
+            .agg(first=_SLOT.min(), last=_SLOT.max())
+            .sort("batch")
+            .collect()
+        )
+        for _, first, last in batches.iter_rows():
+            yield rows.filter(_SLOT.is_between(first, last)).collect()
+
+
+def _slot(dataset: Dataset) -> pl.Expr:
+    """A number that rises with time, and is the same for all the rows of a revision key."""
+    timed = [pl.col(name) for name in dataset.revision_key if dataset.types[name].is_temporal()]
+    if dataset.is_half_hourly:
+        slot = pl.col("settlement_date").cast(pl.Int64) * 100 + pl.col("settlement_period")
+    else:
+        slot = timed[0].dt.epoch("s") // 3600 if timed else pl.repeat(0, pl.len())
+    return slot.fill_null(0).cast(pl.Int64).alias("slot")
