@@ -9,7 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
-from reporting.config.home import create_home, home_folder
+from reporting.config.home import DEMO_FOLDER, create_home, home_folder
 from reporting.database.migration import migrate_if_needed
 
 # Our own commands migrate for themselves, once their arguments have been read.
@@ -55,6 +55,6 @@ def main() -> None:
 
 def _use_the_demo_home() -> None:
     """Settings are read once, so the demo must leave the real database and queue before they are."""
-    os.environ["CASHOUT_HOME"] = str(home_folder() / "demo")
+    os.environ["CASHOUT_HOME"] = str(home_folder() / DEMO_FOLDER)
     os.environ.pop("DATABASE_URL", None)
     os.environ.pop("REDIS_URL", None)

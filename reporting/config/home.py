@@ -7,6 +7,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
+DEMO_FOLDER = "demo"
+
 
 def home_folder() -> Path:
     return Path(os.environ.get("CASHOUT_HOME") or "~/.cashout").expanduser().resolve()

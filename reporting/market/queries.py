@@ -8,6 +8,7 @@ from django.db.models import Max
 from reporting.database.frames import read_frame
 from reporting.market.datasets import Dataset
 from reporting.market.models.base import Load
+from reporting.market.models.units import BmUnit
 
 
 def latest_load_id() -> int:
@@ -36,3 +37,10 @@ def read_history(dataset: Dataset, **lookups: Any) -> pl.DataFrame:
 def latest_date_held(dataset: Dataset) -> date | None:
     latest: date | None = dataset.model.objects.aggregate(latest=Max("settlement_date"))["latest"]
     return latest
+
+
+def party_names() -> dict[str, str]:
+    named = BmUnit.objects.as_of(None).exclude(lead_party=None).exclude(lead_party_name=None)
+    return {
+        str(party): str(name) for party, name in named.values_list("lead_party", "lead_party_name").distinct()
+    }

@@ -69,3 +69,9 @@ def read_statements(days: QuerySet[RunDay], parties: list[str] | None) -> pl.Dat
 def only(run_day: RunDay | None) -> QuerySet[RunDay]:
     """One day, or none, in the form that the readers take."""
     return RunDay.objects.filter(id=run_day.id) if run_day else RunDay.objects.none()
+
+
+def preceding_run(run: Run) -> Run | None:
+    """The last complete run under the rules in force, before this one, that shares a day with it."""
+    shared = visible_days().filter(settlement_date__in=run.days.values("settlement_date"), run__lt=run.id)
+    return Run.objects.filter(id__in=shared.values("run"), in_force=True).order_by("id").last()

@@ -1,14 +1,19 @@
 """Statements over several days and runs."""
 
+from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import polars as pl
 from django.db.models import Max, QuerySet
 
 from reporting.runs.models import RunDay, Statement
 from reporting.runs.queries import only, read_statements, visible_days
-from settlement.charges import reconcile
+from reporting.runs.summaries import describe_billing_prices
+from reporting.runs.workings import PERIODS, read_party_workings
+from settlement.charges import in_pounds, reconcile
 from settlement.charges.columns import sum_of_known
+from settlement.timetable import RunType, payment_date
 
 LINE_TITLES = {
     "bm_cashflow": "BM cashflow",
@@ -49,3 +54,44 @@ def last_statement_date(party: str | None = None) -> date | None:
     statements = statements if party is None else statements.filter(party=party)
     latest: date | None = statements.aggregate(latest=Max("settlement_date"))["latest"]
     return latest
+
+
+@dataclass(frozen=True, eq=False)
+class PartyDay:
+    """One party's day in one run. Sums of money are Decimal pounds."""
+
+    party: str
+    run_day: RunDay
+    statement: dict[str, Any]
+    billed_before: dict[str, Any]  # empty where nothing was
+    bill: dict[str, Any]  # empty where the run bills nothing
+    frames: dict[str, pl.DataFrame]  # the party's workings, and the market's periods
+
+    @property
+    def payment_date(self) -> date | None:
+        run = self.run_day.run
+        return (
+            payment_date(self.run_day.settlement_date, RunType(str(run.run_type))) if run.is_billed else None
+        )
+
+    @property
+    def prices_used(self) -> str:
+        return describe_billing_prices(self.frames[PERIODS])
+
+
+def read_party_day(run_day: RunDay, party: str) -> PartyDay | None:
+    statement, before = (read_statements(only(day), [party]) for day in (run_day, run_day.reconciles))
+    if statement.is_empty():
+        return None
+    return PartyDay(
+        party=party,
+        run_day=run_day,
+        statement=_first_in_pounds(statement),
+        billed_before=_first_in_pounds(before),
+        bill=_first_in_pounds(reconcile(statement, before)) if run_day.run.is_billed else {},
+        frames=read_party_workings(run_day, party),
+    )
+
+
+def _first_in_pounds(statements: pl.DataFrame) -> dict[str, Any]:
+    return in_pounds(statements).row(0, named=True) if statements.height else {}

@@ -4,8 +4,10 @@ import io
 from collections.abc import Iterator
 
 import polars as pl
+from django.db.models import QuerySet
 
 from reporting.runs.models import RunDay, Workings
+from settlement.charges.columns import UNIT_KEY
 from settlement.market import Bills, PricedMarket
 
 # No party's own
@@ -24,40 +26,42 @@ def pack_workings(run_day: RunDay, market: PricedMarket, bills: Bills | None) ->
     return [
         Workings(run_day=run_day, party=party, name=name, parquet=_pack(frame))
         for party, name, frame in frames
-        if frame.height or not party
     ]
 
 
-def read_workings(run_day: RunDay, *names: str, party: str = "") -> dict[str, pl.DataFrame]:
-    """With no names, all of that party's. A frame that would have had no rows may be absent."""
-    stored = Workings.objects.filter(run_day=run_day, party=party)
-    stored = stored.filter(name__in=names) if names else stored
-    return {name: pl.read_parquet(bytes(parquet)) for name, parquet in stored.values_list("name", "parquet")}
+def read_workings(run_day: RunDay, *names: str) -> dict[str, pl.DataFrame]:
+    """Frames that are no party's own."""
+    return _unpack(run_day.workings.filter(party="", name__in=names))
+
+
+def read_party_workings(run_day: RunDay, party: str) -> dict[str, pl.DataFrame]:
+    """All of a party's frames, empty where it has no rows, and PERIODS."""
+    common = run_day.workings.filter(party="").exclude(name__in=[STACK, ACCEPTED])
+    return _unpack(common) | _unpack(run_day.workings.filter(party=party))
 
 
 def _by_party(market: PricedMarket, bills: Bills) -> Iterator[tuple[str, str, pl.DataFrame]]:
     charges = bills.charges
-    leads = market.inputs.units.select("bm_unit", "lead_party")
-    refused = charges.refused_notifications
+    supplied = market.supplier_volumes.join(market.inputs.units.select("bm_unit", "lead_party"), on="bm_unit")
+    refused = pl.concat(
+        charges.refused_notifications.with_columns(party=side) for side in ("seller", "buyer")
+    )
     owned = {
         "pairs": (charges.pairs, "lead_party"),
         "units": (charges.units, "lead_party"),
         "credited": (charges.credited, "party"),
         "accounts": (charges.accounts, "party"),
-        SUPPLIER_VOLUMES: (
-            market.supplier_volumes.join(leads, on="bm_unit", maintain_order="left"),
-            "lead_party",
-        ),
-        REFUSED_NOTIFICATIONS: (
-            pl.concat(refused.with_columns(party=side) for side in ("seller", "buyer")).unique(
-                maintain_order=True
-            ),
-            "party",
-        ),
+        SUPPLIER_VOLUMES: (supplied.sort(UNIT_KEY), "lead_party"),
+        REFUSED_NOTIFICATIONS: (refused.unique(maintain_order=True), "party"),
     }
     for name, (frame, owner) in owned.items():
+        yield "", name, frame.clear()  # its columns, for the parties that have no rows
         for (party,), part in frame.partition_by(owner, as_dict=True).items():
             yield str(party), name, part
+
+
+def _unpack(stored: QuerySet[Workings]) -> dict[str, pl.DataFrame]:
+    return {name: pl.read_parquet(bytes(parquet)) for name, parquet in stored.values_list("name", "parquet")}
 
 
 def _pack(frame: pl.DataFrame) -> bytes:

@@ -13,6 +13,8 @@ from reporting.pages.kit.formats import MISSING
 
 Row = dict[str, Any]
 
+MOST_ROWS_SHOWN = 3000
+
 
 @dataclass(frozen=True)
 class Column:
@@ -43,11 +45,15 @@ class Table:
         """Each column, and whether it holds numbers."""
         return [(column, self.rows.schema[column.name].is_numeric()) for column in self.columns]
 
+    @property
+    def rows_left_out(self) -> int:
+        return max(self.rows.height - MOST_ROWS_SHOWN, 0)
+
     def body(self) -> SafeString:
         # Joined here because a template takes twenty times as long over a few thousand cells.
         headings = self.headings
         lines = []
-        for row in self.rows.iter_rows(named=True):
+        for row in self.rows.head(MOST_ROWS_SHOWN).iter_rows(named=True):
             style = self.row_class(row) if self.row_class else ""
             cells = "".join(_cell(column, row, numeric) for column, numeric in headings)
             lines.append(f'<tr class="{escape(style)}">{cells}</tr>' if style else f"<tr>{cells}</tr>")

@@ -1,4 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
 
-NAVIGATION: list[tuple[str, str]] = []
-urlpatterns: list[URLPattern] = []
+from reporting.pages.runs import views
+
+NAVIGATION = [("runs", "Runs")]
+
+urlpatterns = [
+    path("runs/", views.RunListPage.as_view(), name="runs"),
+    path("runs/compare/", views.ComparisonPage.as_view(), name="compare-runs"),
+    path("runs/<int:run_id>/", views.RunPage.as_view(), name="run"),
+    path("runs/stacks/<date:day>/", views.StackComparisonPage.as_view(), name="compare-stacks"),
+]

@@ -1,0 +1,44 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.db import connection
+from django.utils import timezone
+from filelock import FileLock, Timeout
+
+from reporting.commands import arguments
+from reporting.commands.base import CashoutCommand
+from reporting.commands.runs import wait_for_run
+from reporting.commands.server import claim_port, serve
+from reporting.commands.waiting import prepare_worker
+from reporting.config.home import DEMO_FOLDER, create_home
+from reporting.database.migration import migrate_if_needed
+from reporting.demo.operations import build_demo
+from reporting.errors import CashoutError
+
+
+class Command(CashoutCommand):
+    help = "Serves a site full of simulated data, made afresh in a database of its own."
+    needs_database = False  # it makes one anew
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        arguments.add_port(parser)
+
+    def handle(self, *, port: int, **options: Any) -> None:
+        home = create_home()
+        if home.name != DEMO_FOLDER or connection.vendor != "sqlite" or settings.REDIS_URL:
+            raise CashoutError("Run this as `cashout demo`, which keeps it away from your own data.")
+        listener = claim_port(port)
+        try:
+            lock = FileLock(home / "demo.lock").acquire(blocking=False)
+        except Timeout:
+            raise CashoutError("A demo is already running. Stop it, or set another CASHOUT_HOME.") from None
+        with lock:
+            for file in home.glob("cashout.sqlite3*"):
+                file.unlink()
+            migrate_if_needed()
+            prepare_worker()
+            self.announce("Simulating and settling a market for the last 14 days...")
+            for login in build_demo(now=timezone.now(), wait_for_run=wait_for_run):
+                self.announce(f"{login.role} login: {login.username}  password: {login.password}")
+            serve(listener, self.announce)

@@ -1,0 +1,82 @@
+"""Stores a simulated market, with the stacks and prices that an Elexon would have published for it."""
+
+from dataclasses import fields
+from datetime import datetime, timedelta
+
+import polars as pl
+
+from reporting.demo.simulator import SimulatedMarket
+from reporting.market.datasets import Dataset, balancing, parties, prices, system
+from reporting.market.models.base import Load
+from reporting.market.operations import store_tables
+from reporting.market.tables import make_table
+from reporting.runs.inputs import SOURCES
+from settlement.calendar import PERIOD_LENGTH, PERIOD_START
+from settlement.market import MarketInputs, price_market
+from settlement.pricing import rank_stack
+from settlement.rules import NamedRules
+
+Rows = dict[Dataset, pl.DataFrame]
+
+_PERIOD_END = PERIOD_START + PERIOD_LENGTH
+_STATION_LOAD = 1.04  # transmission demand over national demand
+
+
+def store_simulated(rows: Rows, source: str, *, now: datetime) -> Load:
+    tables = (make_table(dataset, frame) for dataset, frame in rows.items())
+    return store_tables(tables, source=source, sha256="", now=now, simulated=True)
+
+
+def raw_rows(market: SimulatedMarket) -> Rows:
+    """All that a run settles from."""
+    rows = {SOURCES[name]: frame for name, frame in _inputs_of(market).items()}
+    unit_ids = market.units.select("bm_unit", "national_grid_bm_unit")
+    for dataset in (balancing.PHYSICAL_NOTIFICATIONS, balancing.PAIRS, balancing.ACCEPTANCES):
+        rows[dataset] = rows[dataset].join(unit_ids, on="bm_unit")
+    return rows
+
+
+def background_rows(market: SimulatedMarket) -> Rows:
+    """What pages show beside the prices."""
+    declared = {"notified_at": PERIOD_START - timedelta(hours=2), "notification_sequence": pl.lit(1)}
+    outturn = market.demand.with_columns(published_at=_PERIOD_END, demand=pl.col("outturn").round())
+    forecast = market.demand.with_columns(
+        published_at=PERIOD_START - timedelta(hours=12), demand=pl.col("forecast").round()
+    )
+    with_station_load = (pl.col("demand") * _STATION_LOAD).round()
+    return {
+        balancing.EXPORT_LIMITS: market.export_limits.with_columns(**declared),
+        balancing.IMPORT_LIMITS: market.import_limits.with_columns(**declared),
+        system.NATIONAL_DEMAND: outturn,
+        system.TRANSMISSION_DEMAND: outturn.with_columns(with_station_load),
+        system.NATIONAL_DEMAND_FORECAST: forecast,
+        system.TRANSMISSION_DEMAND_FORECAST: forecast.with_columns(with_station_load),
+        system.GENERATION: market.generation_by_fuel.with_columns(
+            pl.col("generation").round(), published_at=_PERIOD_END
+        ),
+    }
+
+
+def published_rows(market: SimulatedMarket) -> Rows:
+    """This engine makes them, so that a run agrees with them shows the plumbing and proves nothing more."""
+    priced = price_market(MarketInputs(**_inputs_of(market)), NamedRules())
+    return {
+        prices.STACK: rank_stack(priced.stack).with_columns(published_at=_PERIOD_END),
+        prices.SYSTEM_PRICES: priced.prices.with_columns(published_at=_PERIOD_END, bsad_defaulted=False),
+    }
+
+
+def corrected_meter(market: SimulatedMarket, party: str) -> Rows:
+    """One evening's readings of one of the party's units, as if its meter had been reading 2% high."""
+    own = market.metered_volumes.join(market.units.filter(lead_party=party), on="bm_unit", how="semi")
+    evening = own.filter(
+        pl.col("settlement_date") == pl.col("settlement_date").min(),
+        pl.col("bm_unit") == pl.col("bm_unit").min(),
+        pl.col("settlement_period").is_between(33, 40),
+    )
+    return {parties.METERED_VOLUMES: evening.with_columns((pl.col("metered_volume") / 1.02).round(3))}
+
+
+def _inputs_of(market: SimulatedMarket) -> dict[str, pl.DataFrame]:
+    engine_inputs = {each.name for each in fields(MarketInputs)} - {"export_limits", "import_limits"}
+    return {each.name: getattr(market, each.name) for each in fields(market) if each.name in engine_inputs}

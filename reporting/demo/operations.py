@@ -1,0 +1,45 @@
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from reporting.demo.market import background_rows, corrected_meter, published_rows, raw_rows, store_simulated
+from reporting.demo.simulator import DEMO_SIZE, simulate_market
+from reporting.parties.operations import create_login
+from reporting.runs.models import Run
+from reporting.runs.operations import start_run
+from settlement.calendar import PERIOD_LENGTH, period_at
+from settlement.rules import NamedRules
+from settlement.timetable import RunType
+
+DEMO_DAYS = 14
+DEMO_PARTY = "SIMSUP05"  # the supplier that the simulator leaves short of credit cover
+_SEED = 2001
+
+
+@dataclass(frozen=True)
+class Login:
+    role: str
+    username: str
+    password: str
+
+
+def build_demo(*, now: datetime, wait_for_run: Callable[[Run], None]) -> list[Login]:
+    """Fills an empty database, up to the last period that has ended."""
+    last_date, _ = period_at(now - PERIOD_LENGTH)
+    first_date = last_date - timedelta(days=DEMO_DAYS - 1)
+    market = simulate_market(DEMO_SIZE, first_date, last_date, seed=_SEED, until=now)
+
+    def settle(until_date: date, run_type: RunType) -> None:
+        wait_for_run(start_run(first_date, until_date, rules=NamedRules(), run_type=run_type, now=now))
+
+    store_simulated(
+        raw_rows(market) | background_rows(market) | published_rows(market), "The simulator", now=now
+    )
+    settle(last_date, RunType.SF)
+    # So that there is a reconciliation to look at.
+    store_simulated(corrected_meter(market, DEMO_PARTY), "A simulated meter correction", now=now)
+    settle(first_date, RunType.R1)
+    return [
+        Login("Staff", "staff", create_login("staff", administrator=True)),
+        Login("Party", "party", create_login("party", party=DEMO_PARTY)),
+    ]

@@ -1,0 +1,44 @@
+"""What a page reads from its address."""
+
+from datetime import date
+
+from django.core.exceptions import BadRequest
+from django.http import Http404, HttpRequest
+
+from reporting.dates import parse_settlement_date
+from reporting.runs.models import RunDay
+from reporting.runs.queries import find_day
+from settlement.calendar import period_start
+from settlement.errors import InputError
+
+_LONGEST_NUMBER = 18
+
+
+def date_parameter(request: HttpRequest, name: str) -> date | None:
+    try:
+        return parse_settlement_date(request.GET[name]) if request.GET.get(name) else None
+    except ValueError as error:
+        raise BadRequest(f"{name}: {error}") from None
+
+
+def number_parameter(request: HttpRequest, name: str) -> int | None:
+    text = request.GET.get(name, "")
+    if text and not (text.isdecimal() and len(text) <= _LONGEST_NUMBER):
+        raise BadRequest(f"{name}: {text!r} is not a whole number.")
+    return int(text) if text else None
+
+
+def chosen_run_day(request: HttpRequest, day: date) -> RunDay | None:
+    """The day in the run that `?run=` names, or else in the latest."""
+    run_id = number_parameter(request, "run")
+    run_day = find_day(day, run_id)
+    if run_id is not None and run_day is None:
+        raise Http404(f"No complete run {run_id} covers {day}.")
+    return run_day
+
+
+def require_period(day: date, period: int) -> None:
+    try:
+        period_start(day, period)
+    except InputError as error:
+        raise Http404(f"T{str(error)[1:]}.") from None

@@ -1,0 +1,164 @@
+from collections.abc import Mapping
+from dataclasses import replace
+
+import polars as pl
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from reporting.pages.kit import formats
+from reporting.pages.kit.columns import DATE, START, money_column, volume_column, with_query
+from reporting.pages.kit.tables import Column, Row, Table
+from reporting.pages.parties.figures import figure_column
+from reporting.runs.models import RunDay
+from reporting.runs.queries import read_statements
+from reporting.runs.statements import LINE_TITLES, PartyDay, days_of_party, total_over_days
+from reporting.runs.workings import REFUSED_NOTIFICATIONS, SUPPLIER_VOLUMES
+from settlement.calendar import PERIOD_START
+from settlement.charges import in_pounds, total_by_party
+
+LEVEL_TITLES = {
+    "accounts": "Each account",
+    "units": "Each BM Unit",
+    "pairs": "Each bid-offer pair",
+    "credited": "Credited energy",
+    SUPPLIER_VOLUMES: "Supplier volumes",
+    REFUSED_NOTIFICATIONS: "Contract notifications that were refused",
+    "periods": "The whole market",
+}
+_LINES = [money_column(line, title) for line, title in LINE_TITLES.items()]
+_PARTIAL = Column("partial", "Partial", formats.yes_no)
+_IMPLIED = ("settlement_date", "party", "lead_party")
+
+
+def party_table(statements: pl.DataFrame, own_parties: list[str], names: Mapping[str, str]) -> Table:
+    parties = pl.concat([pl.Series(own_parties, dtype=pl.String), statements["party"]]).unique().sort()
+    rows = (
+        parties.to_frame("party")
+        .join(in_pounds(total_over_days(statements)), on="party", how="left", maintain_order="left")
+        .with_columns(name=pl.Series([names.get(party) for party in parties], dtype=pl.String))
+    )
+    party = Column("party", "Party", link=lambda row: reverse("party", args=[row["party"]]))
+    columns = [party, Column("name", "Name"), *_LINES, _PARTIAL]
+    return Table(
+        "parties",
+        "Totals, from each day’s latest run",
+        rows,
+        columns,
+        when_empty="No statements for these days.",
+    )
+
+
+def statement_table(party: str, days: QuerySet[RunDay]) -> Table:
+    return _statements_by_run("statements", "Each day, from its latest run", party, days, descending=True)
+
+
+def _statements_by_run(
+    key: str, title: str, party: str, days: QuerySet[RunDay], *, descending: bool = False
+) -> Table:
+    runs = pl.DataFrame(
+        [(day.id, day.run_id, str(day.run)) for day in days.select_related("run")],
+        schema={"run_day_id": pl.Int64, "run_id": pl.Int64, "run": pl.String},
+        orient="row",
+    )
+    rows = in_pounds(read_statements(days, [party])).join(runs, on="run_day_id")
+
+    def link(row: Row) -> str:
+        return with_query(reverse("statement", args=[party, row["settlement_date"]]), run=row["run_id"])
+
+    return Table(
+        key,
+        title,
+        rows.sort("settlement_date", "run_id", descending=descending),
+        [replace(DATE, link=link), Column("run", "Run"), *_LINES, _PARTIAL],
+        when_empty="No statements for these days. They take the party’s meters or contracts, and a run.",
+    )
+
+
+def statement_tables(party_day: PartyDay) -> dict[str, Table | list[Table]]:
+    """Keyed by their names in the template."""
+    party, day = party_day.party, party_day.run_day.settlement_date
+    levels = [level_table(party_day, level) for level in LEVEL_TITLES]
+    return {
+        "levels": levels,
+        "line_table": line_table(party_day),
+        "period_table": period_table(party_day),
+        "run_table": _statements_by_run("runs", "This day in each run", party, days_of_party(party, day)),
+        **{f"{table.key}_table": table for table in levels},
+    }
+
+
+def line_table(party_day: PartyDay) -> Table:
+    figures = {"This run": party_day.statement}
+    if party_day.bill:
+        figures |= {"Billed before": party_day.billed_before, "Billed now": party_day.bill}
+    rows = pl.DataFrame(
+        {"line": list(LINE_TITLES.values())}
+        | {
+            heading: pl.Series([values.get(line) for line in LINE_TITLES], dtype=pl.Decimal(18, 2))
+            for heading, values in figures.items()
+        }
+    )
+    columns = [Column("line", "Line"), *(money_column(heading, heading) for heading in figures)]
+    return Table(
+        "statement",
+        "Statement",
+        rows,
+        columns,
+        row_class=lambda row: "marked" if row["line"] == "Net" else "",
+    )
+
+
+def period_table(party_day: PartyDay) -> Table:
+    frames = party_day.frames
+    imbalances = (
+        frames["accounts"]
+        .group_by("settlement_period")
+        .agg(
+            imbalance_volume=pl.when(~pl.col("imbalance_volume").has_nulls()).then(
+                pl.col("imbalance_volume").sum()
+            )
+        )
+    )
+    rows = (
+        total_by_party(frames["units"], frames["accounts"])
+        .join(imbalances, on="settlement_period", maintain_order="left")
+        .with_columns(start_at=PERIOD_START)
+    )
+    columns = [
+        _period_column(party_day),
+        START,
+        volume_column("imbalance_volume", "Imbalance, both accounts"),
+        *_LINES,
+    ]
+    return Table("by-period", "Each period", rows, columns)
+
+
+def level_table(party_day: PartyDay, level: str) -> Table:
+    rows = party_day.frames[level]
+    columns = [
+        _period_column(party_day) if name == "settlement_period" else figure_column(level, name, dtype)
+        for name, dtype in rows.schema.items()
+        if name not in _IMPLIED
+    ]
+    return Table(level, LEVEL_TITLES[level], rows, columns)
+
+
+def _period_column(party_day: PartyDay) -> Column:
+    address = reverse("statement", args=[party_day.party, party_day.run_day.settlement_date])
+    run_id = party_day.run_day.run_id
+    return Column(
+        "settlement_period", "Period", link=lambda row: f"{address}{row['settlement_period']}/?run={run_id}"
+    )
+
+
+def credit_table(days: pl.DataFrame) -> Table:
+    columns = [
+        DATE,
+        Column("basis", "Basis", str.capitalize),
+        money_column("trading_charges", "Net trading charges"),
+        volume_column("contract_volume", "Contracts"),
+        volume_column("credited_volume", "Credited energy"),
+        volume_column("indebtedness", "Indebtedness"),
+        _PARTIAL,
+    ]
+    return Table("credit", "The 29 days", days.sort("settlement_date", descending=True), columns)

@@ -1,0 +1,131 @@
+from datetime import date, timedelta
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils import timezone
+
+from reporting.market.queries import is_simulated, party_names
+from reporting.pages.kit.downloads import attachment
+from reporting.pages.kit.parameters import chosen_run_day, date_parameter, require_period
+from reporting.pages.kit.views import GuardedView, Page
+from reporting.pages.parties import tables
+from reporting.pages.parties.workbook import statement_workbook
+from reporting.pages.parties.workings import explain_period
+from reporting.parties.access import Access, visible_parties
+from reporting.runs.credit import assess_credit
+from reporting.runs.queries import latest_days, read_statements
+from reporting.runs.statements import PartyDay, last_statement_date, read_party_day
+from settlement.calendar import period_at, period_start
+from settlement.errors import InputError
+
+_DAYS_LISTED = timedelta(days=30)
+
+
+def _date_range(request: HttpRequest, party: str | None = None) -> tuple[date, date]:
+    last_date = date_parameter(request, "to") or last_statement_date(party) or timezone.localdate()
+    return date_parameter(request, "from") or last_date - _DAYS_LISTED, last_date
+
+
+def _party_day(request: HttpRequest, party: str, day: date) -> PartyDay:
+    run_day = chosen_run_day(request, day)
+    if party_day := run_day and read_party_day(run_day, party):
+        return party_day
+    raise Http404(f"{party} has no statement for {day}.")
+
+
+class _PartyPage(Page):
+    access = Access.PARTY
+    section = "parties"
+
+
+class PartyListPage(_PartyPage):
+    access = Access.SIGNED_IN
+    template_name = "parties/list.html"
+
+    def get(self, request: HttpRequest, **address: Any) -> HttpResponseBase:
+        match visible_parties(request.user):
+            case [party]:
+                return redirect("party", party)
+        return super().get(request, **address)
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        first_date, last_date = _date_range(self.request)
+        parties = visible_parties(self.request.user)
+        statements = read_statements(latest_days(first_date, last_date), parties)
+        return {
+            "first_date": first_date,
+            "last_date": last_date,
+            "has_no_party": parties == [],
+            "party_table": tables.party_table(statements, parties or [], party_names()),
+        }
+
+
+class PartyPage(_PartyPage):
+    template_name = "parties/party.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        party = address["party"]
+        first_date, last_date = _date_range(self.request, party)
+        return {
+            "name": party_names().get(party),
+            "first_date": first_date,
+            "last_date": last_date,
+            "statement_table": tables.statement_table(party, latest_days(first_date, last_date)),
+        }
+
+
+class StatementPage(_PartyPage):
+    template_name = "parties/statement.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        party_day = _party_day(self.request, address["party"], address["day"])
+        return {
+            "run": party_day.run_day.run,
+            "statement": party_day.statement,
+            "reconciles": party_day.run_day.reconciles,
+            "payment_date": party_day.payment_date,
+            "prices_used": party_day.prices_used,
+            **tables.statement_tables(party_day),
+        }
+
+
+class WorkingsPage(_PartyPage):
+    template_name = "parties/workings.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        day, period = address["day"], address["period"]
+        require_period(day, period)
+        party_day = _party_day(self.request, address["party"], day)
+        return {
+            "run": party_day.run_day.run,
+            "start_at": period_start(day, period),
+            "groups": explain_period(party_day, period),
+        }
+
+
+class StatementWorkbook(GuardedView):
+    access = Access.PARTY
+
+    def get(self, request: HttpRequest, party: str, day: date) -> HttpResponse:
+        party_day = _party_day(request, party, day)
+        name = ["statement", party, str(day), f"run {party_day.run_day.run_id}"]
+        return attachment(statement_workbook(party_day, simulated=is_simulated()), name, "xlsx")
+
+
+class CreditPage(_PartyPage):
+    template_name = "parties/credit.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        party = address["party"]
+        today, period = period_at(timezone.now())
+        day = date_parameter(self.request, "date") or last_statement_date(party) or today
+        try:
+            credit = assess_credit(day, [party], as_of_period=period if day == today else None)
+        except InputError as error:
+            return {"day": day, "refusal": str(error)}
+        return {
+            "day": day,
+            "credit": credit.parties.row(0, named=True),
+            "credit_table": tables.credit_table(credit.days),
+        }

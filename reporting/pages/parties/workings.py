@@ -1,0 +1,81 @@
+"""One period of a statement: each figure with its formula and the values that went in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from reporting.pages.kit import formats
+from reporting.pages.kit.tables import Row
+from reporting.pages.parties.figures import figure_column
+from reporting.runs.statements import PartyDay
+from settlement.charges import FORMULAS, Formula
+
+_HEADINGS = {
+    "accounts": "Account {account}",
+    "units": "BM Unit {bm_unit}",
+    "pairs": "BM Unit {bm_unit}, pair {pair_number}",
+    "credited": "Energy of {bm_unit} credited to account {account}",
+    "periods": "The whole market",
+}
+# More figures than are shown elsewhere, so that a product can be checked to the penny.
+_PLACES = 6
+
+
+@dataclass(frozen=True)
+class Step:
+    formula: Formula
+    value: str
+    inputs: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Group:
+    heading: str
+    steps: list[Step]
+
+
+def explain_period(party_day: PartyDay, period: int) -> list[Group]:
+    frames = {level: party_day.frames[level].filter(settlement_period=period) for level in _HEADINGS}
+    rows = {level: frame.to_dicts() for level, frame in frames.items()}
+    return [
+        Group(heading.format(**row), list(_steps(level, row, frames, rows)))
+        for level, heading in _HEADINGS.items()
+        for row in rows[level]
+    ]
+
+
+def _steps(
+    level: str, row: Row, frames: dict[str, pl.DataFrame], rows: dict[str, list[Row]]
+) -> Iterator[Step]:
+    for figure, formula in FORMULAS.items():
+        own_level, _, name = figure.partition(".")
+        if own_level != level:
+            continue
+        inputs = []
+        for input_level, _, input_name in (each.partition(".") for each in formula.inputs):
+            column = figure_column(input_level, input_name, frames[input_level].schema[input_name])
+            related = [row] if input_level == level else _related(row, level, rows[input_level], input_level)
+            inputs.append((column.label, _write([each[input_name] for each in related], column.unit)))
+        yield Step(formula, _write([row[name]], formula.unit), inputs)
+
+
+def _related(row: Row, level: str, others: list[Row], other_level: str) -> list[Row]:
+    if other_level == "periods":
+        return others
+    # A market total is of other parties' figures too, so the reader's own would mislead.
+    link = {"periods": None, "accounts": "account"}.get(level, "bm_unit")
+    return [other for other in others if link and other[link] == row[link]]
+
+
+def _write(values: list[object], unit: str) -> str:
+    written = "; ".join(map(_write_value, values)) or formats.MISSING
+    return f"{written} {unit}" if unit and any(value is not None for value in values) else written
+
+
+def _write_value(value: object) -> str:
+    if isinstance(value, bool):
+        return formats.yes_no(value)
+    if isinstance(value, float):
+        return formats.number(value, _PLACES + 3 if abs(value) < 2 else _PLACES).rstrip("0").rstrip(".")
+    return formats.MISSING if value is None else str(value)

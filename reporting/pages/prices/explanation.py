@@ -1,0 +1,72 @@
+"""A period's price, in a few plain sentences."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from reporting.pages.kit import formats
+from reporting.runs.periods import PricedPeriod
+from reporting.wording import count
+from settlement.pricing import DERIVATION_CODES
+
+_MOST_NAMED = 4
+
+
+def explain(period: PricedPeriod) -> list[str]:
+    sentences = [_imbalance(period), *_setters(period.stack), *_amendments(period)]
+    if code := period.price["price_derivation_code"]:
+        sentences.append(f"Derivation code {code}: {DERIVATION_CODES[code]}")
+    return sentences
+
+
+def _mwh(volume: float) -> str:
+    return f"{formats.number(abs(volume), 1)} MWh"
+
+
+def _imbalance(period: PricedPeriod) -> str:
+    imbalance, counted = period.price["net_imbalance_volume"], period.stack["dmat_adjusted_volume"]
+    state = f"{_mwh(imbalance)} {'short' if imbalance > 0 else 'long'}" if imbalance else "in balance"
+    bought, sold = counted.filter(counted > 0).sum(), counted.filter(counted < 0).sum()
+    return f"The system was {state}: its operator bought {_mwh(float(bought))} and sold {_mwh(float(sold))}."
+
+
+def _setters(stack: pl.DataFrame) -> Iterator[str]:
+    volume = pl.col("par_adjusted_volume")
+    for side, extreme, is_side in (("offers", "dearest", volume > 0), ("bids", "lowest-priced", volume < 0)):
+        setting = (
+            stack.filter(is_side)
+            .group_by("source_id", "final_price", is_adjustment=pl.col("pair_number").is_null())
+            .agg(volume.sum().abs())
+            .sort(volume, "source_id", descending=[True, False])
+        )
+        if setting.is_empty():
+            continue
+        named = [_name(action) for action in setting.head(_MOST_NAMED).iter_rows(named=True)]
+        if setting.height > _MOST_NAMED:
+            named.append(count(setting.height - _MOST_NAMED, "other"))
+        total = _mwh(float(setting["par_adjusted_volume"].sum()))
+        yield f"The price was set by the {extreme} {total} of {side} left after tagging: {'; '.join(named)}."
+
+
+def _name(action: dict[str, Any]) -> str:
+    source = action["source_id"] or "an unnamed action"
+    source = f"adjustment action {source}" if action["is_adjustment"] and source.isdecimal() else source
+    return f"{source}, {formats.volume(action['par_adjusted_volume'])} MWh at {formats.pounds(action['final_price'])}"
+
+
+def _amendments(period: PricedPeriod) -> Iterator[str]:
+    price = period.price
+    if price["replacement_price"] is not None:
+        repriced = float(period.stack.filter("repriced_indicator")["niv_adjusted_volume"].sum())
+        yield (
+            f"{_mwh(repriced)} of what was left was flagged, or had no price, so it took "
+            f"the replacement price of {formats.pounds(price['replacement_price'])}."
+        )
+    setting = period.stack.filter(pl.col("par_adjusted_volume") != 0)
+    if (setting["stor_flag"] & (setting["stack_price"] > setting["original_price"])).any():
+        yield f"Reserve was priced at the scarcity price, {formats.pounds(price['reserve_scarcity_price'])}."
+    for side, is_used in (("buy", setting["volume"] > 0), ("sell", setting["volume"] < 0)):
+        adjuster = price[f"{side}_price_adjustment"]
+        if adjuster and is_used.any() and period.rules.price_adjusters:
+            yield f"The {side} price adjuster added {formats.pounds(adjuster)}."

@@ -1,0 +1,89 @@
+from datetime import date
+
+import polars as pl
+
+from reporting.pages.kit import formats
+from reporting.pages.kit.columns import START, period_column, price_column, volume_column
+from reporting.pages.kit.tables import Column, Table
+
+_FLAGS = {
+    "so_flag": "SO",
+    "cadl_flag": "CADL",
+    "stor_flag": "STOR",
+    "emergency_flag": "Emergency",
+    "demand_control_flag": "Demand control",
+    "repriced_indicator": "Repriced",
+}
+
+
+def has_two_prices(periods: pl.DataFrame) -> bool:
+    differ = (
+        pl.col(f"{kind}system_buy_price") != pl.col(f"{kind}system_sell_price") for kind in ("", "published_")
+    )
+    return bool(periods.select(pl.any_horizontal(differ).any()).item())
+
+
+def price_names(periods: pl.DataFrame) -> dict[str, str]:
+    """The columns to show, and what to call them: one price, except where the two differ."""
+    if has_two_prices(periods):
+        return {"system_buy_price": "SBP", "system_sell_price": "SSP"}
+    return {"system_buy_price": "price"}
+
+
+def day_table(day: date, periods: pl.DataFrame, run_id: int | None) -> Table:
+    kinds = {"published_": "Published", "": "Recomputed"}
+    columns = [
+        period_column(run_id),
+        START,
+        *(
+            price_column(f"{prefix}{name}", f"{kind} {label}")
+            for name, label in price_names(periods).items()
+            for prefix, kind in kinds.items()
+        ),
+        *(volume_column(f"{prefix}net_imbalance_volume", f"{kind} NIV") for prefix, kind in kinds.items()),
+        Column("agrees", "Agrees", formats.yes_no),
+        Column("price_derivation_code", "Code"),
+        Column("stack_source", "Stack used"),
+        Column("missing_inputs", "Priced without"),
+    ]
+    return Table(
+        "prices",
+        "Each period",
+        periods,
+        columns,
+        api_url=f"/bmrs/api/v1/balancing/settlement/system-prices/{day}",
+        row_class=lambda row: "faulty" if row["agrees"] is False else "",
+    )
+
+
+def stack_table(stack: pl.DataFrame) -> Table:
+    flags = (pl.when(name).then(pl.lit(label)) for name, label in _FLAGS.items())
+    rows = stack.with_columns(
+        side=pl.when(pl.col("volume") < 0).then(pl.lit("Bid")).otherwise(pl.lit("Offer")),
+        flags=pl.concat_str(flags, separator=", ", ignore_nulls=True),
+        sets_price=pl.col("par_adjusted_volume") != 0,
+    )
+    columns = [
+        Column("side", "Side"),
+        Column("source_id", "BM Unit or adjustment"),
+        Column("acceptance_number", "Acceptance"),
+        Column("pair_number", "Pair"),
+        Column("flags", "Flags"),
+        price_column("original_price", "Price"),
+        volume_column("volume", "Volume"),
+        volume_column("dmat_adjusted_volume", "After de minimis"),
+        volume_column("arbitrage_adjusted_volume", "After arbitrage"),
+        volume_column("niv_adjusted_volume", "After NIV tagging"),
+        volume_column("par_adjusted_volume", "After PAR tagging"),
+        price_column("final_price", "Final price"),
+        Column("loss_multiplier", "TLM", formats.factor),
+        Column("sets_price", "Sets the price", lambda sets_price: "Yes" if sets_price else ""),
+    ]
+    return Table(
+        "stack",
+        "Every action, as recomputed",
+        rows,
+        columns,
+        row_class=lambda row: "marked" if row["sets_price"] else "",
+        when_empty="No action was taken in this period.",
+    )

@@ -1,0 +1,80 @@
+from typing import Any
+
+from django.core.exceptions import BadRequest
+from django.core.paginator import Paginator
+from django.shortcuts import get_object_or_404
+
+from reporting.pages.kit.parameters import chosen_run_day, number_parameter
+from reporting.pages.kit.views import Page
+from reporting.pages.runs import tables
+from reporting.parties.access import Access, visible_parties
+from reporting.runs.changes import compare_runs
+from reporting.runs.models import Run, Status
+from reporting.runs.queries import preceding_run
+from reporting.runs.summaries import summarise_run
+from reporting.runs.verification import compare_stored_stacks
+
+_RUNS_PER_PAGE = 100
+
+
+class _RunsPage(Page):
+    access = Access.PUBLIC
+    section = "runs"
+
+
+class RunListPage(_RunsPage):
+    template_name = "runs/list.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        page = Paginator(Run.objects.order_by("-id"), _RUNS_PER_PAGE).get_page(self.request.GET.get("page"))
+        return {"page": page, "run_table": tables.run_table(list(page))}
+
+
+class RunPage(_RunsPage):
+    template_name = "runs/run.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        run = get_object_or_404(Run.objects.select_related("as_of_load"), id=address["run_id"])
+        if run.status != Status.COMPLETE:
+            return {"run": run}
+        return {
+            "run": run,
+            "summary": summarise_run(run),
+            "preceding": preceding_run(run),
+            "day_table": tables.day_table(run),
+        }
+
+
+class ComparisonPage(_RunsPage):
+    """Prices and public inputs for anyone, and of party data only what the reader may see."""
+
+    template_name = "runs/comparison.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        before, after = (self._run(name) for name in ("before", "after"))
+        comparison = compare_runs(before, after, visible_parties(self.request.user))
+        return {
+            "before": before,
+            "after": after,
+            "dates": comparison.dates,
+            **tables.comparison_tables(comparison, after),
+        }
+
+    def _run(self, name: str) -> Run:
+        if (run_id := number_parameter(self.request, name)) is None:
+            raise BadRequest("Name two runs to compare, as before and after.")
+        return get_object_or_404(Run, id=run_id, status=Status.COMPLETE)
+
+
+class StackComparisonPage(_RunsPage):
+    template_name = "runs/stacks.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        run_day = chosen_run_day(self.request, address["day"])
+        actions = compare_stored_stacks(address["day"], run_day.run.as_of_load_id if run_day else None)
+        return {
+            "run": run_day and run_day.run,
+            "action_count": actions.height,
+            "agreeing_count": actions["agrees"].sum(),
+            "difference_table": tables.stack_difference_table(actions),
+        }

@@ -1,0 +1,37 @@
+"""One period's recomputed price and tagged stack."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from reporting.runs.inputs import read_inputs
+from reporting.runs.models import RunDay
+from reporting.runs.queries import only, read_prices
+from reporting.runs.workings import STACK, read_workings
+from settlement.market import price_market
+from settlement.pricing import rank_stack
+from settlement.rules import NamedRules, RuleSet
+
+
+@dataclass(frozen=True, eq=False)
+class PricedPeriod:
+    price: dict[str, Any]
+    stack: pl.DataFrame
+    rules: RuleSet
+
+
+def read_period(day: date, period: int, run_day: RunDay | None) -> PricedPeriod | None:
+    """As that run found it. With no run, it is worked out now from what is stored, under the rules in force."""
+    if run_day:
+        rules = RuleSet.from_dict(run_day.rule_set)
+        prices, stack = read_prices(only(run_day)), read_workings(run_day, STACK)[STACK]
+    else:
+        rules = NamedRules().on(day)
+        market = price_market(read_inputs(day, day, None), rules)
+        prices, stack = market.prices, market.stack
+    price = prices.filter(settlement_period=period)
+    if price.is_empty():
+        return None
+    return PricedPeriod(price.row(0, named=True), rank_stack(stack.filter(settlement_period=period)), rules)
