@@ -23,7 +23,7 @@ class PricedPeriod:
 
 
 def read_period(day: date, period: int, run_day: RunDay | None) -> PricedPeriod | None:
-    """As that run found it. With no run, it is worked out now from what is stored, under the rules in force."""
+    """As that run found it. With no run, it is worked out now, under the rules in force."""
     if run_day:
         rules = RuleSet.from_dict(run_day.rule_set)
         prices, stack = read_prices(only(run_day)), read_workings(run_day, STACK)[STACK]

@@ -15,23 +15,28 @@ _CLOCK = "%Y-%m-%d %H:%M:%S UTC"
 def screen_notifications(notifications: pl.DataFrame, rules: Rules) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The notifications that stand, and those refused as late, which gain a `reason`.
 
-    One made at the very moment of Gate Closure is in time. One that is replaced in time is in neither frame.
+    The deadline is Gate Closure or, since P342, the period's start. One made at that very moment is in time.
+    One that is replaced in time is in neither frame.
     """
     notifications = CONTRACT_NOTIFICATIONS.conform(notifications)
+    gate_closure_at = PERIOD_START - pl.duration(seconds=(pl.col("gate_closure") * 60).cast(pl.Int64))
+    since_p342 = pl.when("submission_deadline")
     deadlines = terms_of(notifications, rules).with_columns(
-        gate_closure_at=PERIOD_START - pl.duration(seconds=(pl.col("gate_closure") * 60).cast(pl.Int64))
+        deadline_at=since_p342.then(PERIOD_START).otherwise(gate_closure_at),
+        deadline=since_p342.then(pl.lit("the Submission Deadline")).otherwise(pl.lit("Gate Closure")),
     )
-    timed = with_terms(notifications, deadlines, "gate_closure_at")
-    is_late = pl.col("notified_at") > pl.col("gate_closure_at")
+    timed = with_terms(notifications, deadlines, "deadline", "deadline_at")
+    is_late = pl.col("notified_at") > pl.col("deadline_at")
     is_latest = pl.col("notified_at") == pl.col("notified_at").max().over(*PERIOD_KEY, "reference")
     reason = pl.format(
-        "Notified at {}, after Gate Closure at {}",
+        "Notified at {}, after {} at {}",
         pl.col("notified_at").dt.strftime(_CLOCK),
-        pl.col("gate_closure_at").dt.strftime(_CLOCK),
+        pl.col("deadline"),
+        pl.col("deadline_at").dt.strftime(_CLOCK),
     )
     standing = timed.filter(~is_late).filter(is_latest)
     refused = timed.filter(is_late).with_columns(reason=reason).sort(*PERIOD_KEY, "reference", "notified_at")
-    return standing.drop("gate_closure_at"), refused.drop("gate_closure_at")
+    return standing.drop("deadline", "deadline_at"), refused.drop("deadline", "deadline_at")
 
 
 def contract_volumes(positions: pl.DataFrame, standing: pl.DataFrame) -> pl.DataFrame:

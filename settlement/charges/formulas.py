@@ -86,7 +86,7 @@ _TABLE = [
         "The sum of balancing services volume × loss multiplier over the units that the account leads",
         "units.balancing_volume units.loss_multiplier"),
     _formula("accounts.contract_volume", "Contract volume", ("QABC", "X-2"), "MWh",
-        "Sales − purchases notified by Gate Closure, plus any net position given",
+        "Sales − purchases notified in time, plus any net position given",
         ""),
     _formula("accounts.imbalance_volume", "Energy imbalance", ("QAEI", "T4.6"), "MWh",
         "Credited energy − balancing services volume − contract volume; positive is long",

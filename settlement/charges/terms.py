@@ -9,6 +9,7 @@ from settlement.schema import PERIOD_COLUMNS, PERIOD_KEY, ColumnType
 
 _PARAMETERS: dict[str, ColumnType] = {
     "gate_closure": pl.Float64,
+    "submission_deadline": pl.Boolean,
     "alpha": pl.Float64,
     "zonal_losses": pl.Boolean,
     "interconnectors_bear_losses": pl.Boolean,

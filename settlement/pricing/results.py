@@ -41,10 +41,16 @@ class Pricing:
 
 
 def rank_stack(stack: pl.DataFrame) -> pl.DataFrame:
-    """Each period's buys and then its sells, cheapest first, with a sequence_number from 1 on each side."""
+    """Each period's buys and then its sells, cheapest first.
+
+    Actions keep the sequence_number that they were published with, so that the two can be laid side by side.
+    The others on each side are numbered on from those.
+    """
     is_sell = pl.col("volume") < 0
     expense = pl.when(is_sell).then(-pl.col("stack_price")).otherwise("stack_price")
     tie_breaks = ["source_id", "acceptance_number", "pair_number", "volume"]
+    given = pl.col("sequence_number")
+    next_free = given.max().fill_null(0) + given.is_null().cum_sum().cast(pl.Int32)
     return stack.sort(*PERIOD_KEY, is_sell, expense, *tie_breaks, nulls_last=True).with_columns(
-        sequence_number=pl.int_range(1, pl.len() + 1, dtype=pl.Int32).over(*PERIOD_KEY, is_sell)
+        given.fill_null(next_free.over(*PERIOD_KEY, is_sell))
     )

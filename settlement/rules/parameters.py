@@ -82,7 +82,9 @@ PRICE_PARAMETERS = (
 )
 CHARGE_PARAMETERS = (
     Parameter("gate_closure", "Gate Closure", "minutes", _MINUTES,
-              "How long before a period its contract notifications close."),
+              "How long before a period Gate Closure falls."),
+    Parameter("submission_deadline", "Submission Deadline", "", Switch(),
+              "Contracts may be notified until the period starts. Otherwise they close at Gate Closure."),
     Parameter("alpha", "Delivering share of losses", "", Number(0, 1),
               "The share of transmission losses that delivering Trading Units bear."),
     Parameter("zonal_losses", "Zonal losses", "", Switch(),

@@ -68,6 +68,7 @@ REGIMES = {regime.name: regime for regime in _HISTORY}
 
 _CHARGES_AT_GO_LIVE = {
     "gate_closure": 210,
+    "submission_deadline": False,
     "interconnectors_bear_losses": True,
     "interconnectors_share_residual": True,
     "zonal_losses": False,
@@ -76,6 +77,7 @@ _CHARGE_CHANGES: dict[date, dict[str, Any]] = {
     date(2002, 7, 2): {"gate_closure": 60},  # P12
     date(2012, 11, 29): {"interconnectors_bear_losses": False},  # P278
     date(2013, 6, 27): {"interconnectors_share_residual": False},  # P285
+    date(2017, 11, 2): {"submission_deadline": True},  # P342
     date(2018, 4, 1): {"zonal_losses": True},  # P350
 }
 

@@ -47,6 +47,7 @@ class RuleSet:
 
     # Charges
     gate_closure: float = 60  # minutes before the period starts
+    submission_deadline: bool = True  # P342: contracts may be notified until the period starts
     alpha: float = 0.45  # the share of transmission losses that delivering Trading Units bear
     zonal_losses: bool = True  # P350
     interconnectors_bear_losses: bool = False  # until P278

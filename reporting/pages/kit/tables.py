@@ -46,6 +46,11 @@ class Table:
         return [(column, self.rows.schema[column.name].is_numeric()) for column in self.columns]
 
     @property
+    def row_count(self) -> int:
+        """For templates, which would look for a column called height."""
+        return self.rows.height
+
+    @property
     def rows_left_out(self) -> int:
         return max(self.rows.height - MOST_ROWS_SHOWN, 0)
 

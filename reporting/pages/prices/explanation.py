@@ -52,7 +52,8 @@ def _setters(stack: pl.DataFrame) -> Iterator[str]:
 def _name(action: dict[str, Any]) -> str:
     source = action["source_id"] or "an unnamed action"
     source = f"adjustment action {source}" if action["is_adjustment"] and source.isdecimal() else source
-    return f"{source}, {formats.volume(action['par_adjusted_volume'])} MWh at {formats.pounds(action['final_price'])}"
+    volume, price = formats.volume(action["par_adjusted_volume"]), formats.pounds(action["final_price"])
+    return f"{source}, {volume} MWh at {price}"
 
 
 def _amendments(period: PricedPeriod) -> Iterator[str]:

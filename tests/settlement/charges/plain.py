@@ -28,8 +28,9 @@ def plain_charges(inputs, prices, rules):
     for price in prices.iter_rows(named=True):
         day, period = price["settlement_date"], price["settlement_period"]
         rule_set, rows = rules.on(day), periods[day, period]
-        gate_closure_at = period_start(day, period) - timedelta(minutes=rule_set.gate_closure)
-        lines = _settle_period(units, rows, price, rule_set, _contracts(rows, gate_closure_at))
+        notice = 0 if rule_set.submission_deadline else rule_set.gate_closure
+        deadline_at = period_start(day, period) - timedelta(minutes=notice)
+        lines = _settle_period(units, rows, price, rule_set, _contracts(rows, deadline_at))
         results.update({(day, period, party): dict(amounts) for party, amounts in lines.items()})
     return results
 
@@ -52,12 +53,12 @@ def _losses(units, qm, rules):
     return tlm, delivering
 
 
-def _contracts(rows, gate_closure_at):
+def _contracts(rows, deadline_at):
     qabc = defaultdict(float)
     for row in rows["contract_positions"]:
         qabc[row["party"], row["account"]] += row["contract_volume"]
     in_order = sorted(rows["contract_notifications"], key=lambda row: row["notified_at"])
-    standing = {row["reference"]: row for row in in_order if row["notified_at"] <= gate_closure_at}
+    standing = {row["reference"]: row for row in in_order if row["notified_at"] <= deadline_at}
     for row in standing.values():
         qabc[row["seller"], row["seller_account"]] += row["volume"]
         qabc[row["buyer"], row["buyer_account"]] -= row["volume"]

@@ -13,6 +13,7 @@ from tests.settlement.charges.plain import plain_charges
 
 OLD_RULES = RuleSet(
     gate_closure=210,
+    submission_deadline=False,
     zonal_losses=False,
     interconnectors_bear_losses=True,
     interconnectors_share_residual=True,

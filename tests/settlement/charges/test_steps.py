@@ -163,16 +163,21 @@ def test_a_deemed_offer_needs_no_notification_and_leaves_the_imbalance_where_it_
 
 
 @pytest.mark.parametrize(
-    ("gate_closure", "standing", "refused"), [(210, 1, [2, 3, 4]), (60, 3, [4]), (0, 4, [])]
+    ("rules", "standing", "refused"),
+    [
+        (RuleSet(gate_closure=210, submission_deadline=False), 1, [2, 3, 4, 5, 6]),
+        (RuleSet(gate_closure=60, submission_deadline=False), 3, [4, 5, 6]),
+        (RuleSet(gate_closure=60, submission_deadline=True), 5, [6]),
+    ],
 )
-def test_the_last_notification_by_gate_closure_stands(gate_closure, standing, refused):
+def test_the_last_notification_in_time_stands(rules, standing, refused):
     # Period 1 of a summer day starts at 23:00 UTC on its eve.
-    times = [(19, 30, 0), (19, 30, 1), (22, 0, 0), (22, 0, 1)]
+    times = [(19, 30, 0), (19, 30, 1), (22, 0, 0), (22, 0, 1), (23, 0, 0), (23, 0, 1)]
     rows = [
         ("r", datetime(2024, 6, 2, *time, tzinfo=UTC), "A", "P", "B", "C", n)
         for n, time in enumerate(times, 1)
     ]
-    stands, late = screen_notifications(in_period(NOTIFICATION, *rows), RuleSet(gate_closure=gate_closure))
+    stands, late = screen_notifications(in_period(NOTIFICATION, *rows), rules)
     assert (stands["volume"].item(), late["volume"].to_list()) == (standing, refused)
 
 
@@ -180,7 +185,9 @@ def test_a_refused_notification_is_returned_with_the_reason():
     late = in_period(
         NOTIFICATION, ("r", datetime(2024, 6, 2, 22, 5, tzinfo=UTC), "TRADE", "P", "SUP", "C", 40)
     )
-    charges = compute_charges(small_market(contract_notifications=late), SMALL_PRICES, RuleSet())
+    charges = compute_charges(
+        small_market(contract_notifications=late), SMALL_PRICES, RuleSet(submission_deadline=False)
+    )
     assert column(charges.accounts, "party", "contract_volume")["SUP"] == -880
     reason = "Notified at 2024-06-02 22:05:00 UTC, after Gate Closure at 2024-06-02 22:00:00 UTC"
     assert charges.refused_notifications["reason"].item() == reason

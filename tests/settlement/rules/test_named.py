@@ -16,6 +16,7 @@ TODAY = date(2024, 1, 10)
         (date(2001, 5, 11), {"dmat": (0, 1)}),
         (date(2001, 9, 25), {"cadl": (0, 15), "price_adjusters": (False, True)}),
         (date(2002, 7, 2), {"gate_closure": (210, 60)}),
+        (date(2017, 11, 2), {"submission_deadline": (False, True)}),
         (date(2002, 9, 1), {"brl": (180, 5)}),
         (date(2003, 3, 11), {"tagging": ("trade", "unpriced")}),
         (date(2005, 5, 9), {"emergency_pricing": ("own-price", "unpriced")}),
