@@ -1,32 +1,50 @@
 """The engine's inputs, from the database or straight from files."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, timedelta
+from functools import cache
 from typing import Any
 
 import polars as pl
 
-from reporting.market.datasets import Dataset, balancing, parties, prices, units
+from reporting.market.datasets import Dataset, balancing, interventions, notices, parties, prices, units
+from reporting.market.limits import resolve_limits
 from reporting.market.queries import read_history, read_rows
 from reporting.market.revisions import replay
 from reporting.market.tables import Table
-from settlement.calendar import ONE_DAY, day_start
-from settlement.inputs import PRICE_ADJUSTERS
-from settlement.market import MarketInputs
+from settlement.calendar import ONE_DAY, day_start, period_count
+from settlement.inputs import PRICE_ADJUSTERS, UNITS
+from settlement.market import MarketInputs, StackSource
+from settlement.market.inputs import SCHEMAS
+from settlement.rules import DefaultPrice, Rules, RuleSet, Tagging
 from settlement.schema import PERIOD_KEY
 
-# Each field of MarketInputs, and the dataset that fills it.
-SOURCES: dict[str, Dataset] = {
+# Each field of MarketInputs, and the dataset that fills it, in groups by what needs them.
+_PUBLISHED = {
     "published_stack": prices.STACK,
     "published_prices": prices.SYSTEM_PRICES,
     "market_index": prices.MARKET_INDEX,
     "price_adjusters": prices.NET_ADJUSTMENTS,
     "loss_of_load": prices.LOSS_OF_LOAD,
+}
+_EVENTS = {
+    "emergency_acceptances": interventions.EMERGENCY_ACCEPTANCES,
+    "emergency_volumes": interventions.EMERGENCY_VOLUMES,
+    "emergency_instructions": interventions.EMERGENCY_CLASSES,
+    "replacements": interventions.REPLACEMENTS,
+    "demand_control_instructions": notices.DEMAND_CONTROL,
+    "demand_control_events": interventions.DEMAND_CONTROL_EVENTS,
+    "demand_control_estimates": interventions.DEMAND_CONTROL_ESTIMATES,
+}
+_RAW = {
     "physical_notifications": balancing.PHYSICAL_NOTIFICATIONS,
     "pairs": balancing.PAIRS,
     "acceptances": balancing.ACCEPTANCES,
     "adjustments": prices.ADJUSTMENTS,
+}
+_LIMITS = {"export_limits": balancing.EXPORT_LIMITS, "import_limits": balancing.IMPORT_LIMITS}
+_PARTIES = {
     "units": units.UNITS,
     "trading_units": units.TRADING_UNITS,
     "loss_factors": units.LOSS_FACTORS,
@@ -40,6 +58,13 @@ SOURCES: dict[str, Dataset] = {
     "customer_counts": parties.CUSTOMER_COUNTS,
     "load_shapes": parties.LOAD_SHAPES,
 }
+_EXCHANGES = {
+    "exchange_trades": interventions.EXCHANGE_TRADES,
+    "exchange_block_prices": interventions.EXCHANGE_BLOCK_PRICES,
+    "exchange_daily_volumes": interventions.EXCHANGE_DAILY_VOLUMES,
+    "supplied_neutral_prices": interventions.SUPPLIED_NEUTRAL_PRICES,
+}
+SOURCES: dict[str, Dataset] = _PUBLISHED | _EVENTS | _RAW | _LIMITS | _PARTIES | _EXCHANGES
 
 # A day can be settled if it has rows of any of these.
 _DRIVING_DATASETS = (
@@ -49,10 +74,14 @@ _DRIVING_DATASETS = (
     parties.METERED_VOLUMES,
     parties.CONTRACT_POSITIONS,
     parties.CONTRACT_NOTIFICATIONS,
+    parties.HALF_HOURLY_DEMAND,
     parties.CUSTOMER_COUNTS,
 )
 # Acceptances issued outside a day may run into it, or chain with those that do.
 _ISSUED_BEFORE, _ISSUED_AFTER = timedelta(hours=24), timedelta(hours=6)
+_LONGEST_INSTRUCTION = timedelta(days=7)
+
+_Frames = dict[str, pl.DataFrame]
 
 
 def dates_with_inputs(first_date: date, last_date: date, as_of: int | None = None) -> list[date]:
@@ -63,25 +92,84 @@ def dates_with_inputs(first_date: date, last_date: date, as_of: int | None = Non
     return sorted(dates)
 
 
+def read_day(
+    day: date,
+    as_of: int | None,
+    *rules: Rules,
+    prices_only: bool = False,
+    stack_source: StackSource | None = None,
+) -> MarketInputs:
+    """Just what it takes to settle a day under any of these rules, or with `prices_only` to price it.
+
+    The prices are the same either way. `stack_source` is the one that price_market will be given.
+    """
+    rule_sets = [each.on(day) for each in rules]
+    frames = _read([*_PUBLISHED, *_EVENTS], day, day, as_of)
+    needed = _needed_by(rule_sets)
+    if not prices_only or stack_source is StackSource.RAW or _needs_raw_data(day, frames):
+        needed |= {*_RAW, *_PARTIES}
+    frames |= _read(needed, day, day, as_of)
+    return _assemble(
+        frames,
+        cache(lambda other: read_day(other, as_of, prices_only=prices_only, stack_source=stack_source)),
+    )
+
+
+def _needed_by(rule_sets: list[RuleSet]) -> set[str]:
+    needed: set[str] = set()
+    for rule_set in rule_sets:
+        if rule_set.tagging is Tagging.TRADE:
+            needed.add("pairs")
+        if rule_set.default_price is DefaultPrice.AVAILABLE:
+            needed |= {"physical_notifications", *_LIMITS}
+        if rule_set.band or rule_set.band_schedule:
+            needed |= {*_EXCHANGES}
+    return needed
+
+
+def _needs_raw_data(day: date, frames: _Frames) -> bool:
+    """Raw actions take their loss multipliers from the meters, so those come too."""
+    has_every_stack = frames["published_stack"]["settlement_period"].n_unique() == period_count(day)
+    return not has_every_stack or any(
+        frames[name].height for name in ("emergency_acceptances", "emergency_volumes")
+    )
+
+
 def read_inputs(
     first_date: date, last_date: date, as_of: int | None, *, only: Sequence[str] = tuple(SOURCES)
 ) -> MarketInputs:
-    """What stood after load `as_of`. `only` names the fields of MarketInputs that are wanted."""
-    wanted = MarketInputs()
+    """What stood after load `as_of`. `only` names the fields of MarketInputs that are wanted.
+
+    To price or settle a day, `read_day` works that list out from the rules.
+    """
+    frames = _read(only, first_date, last_date, as_of)
+    return _assemble(frames, cache(lambda other: read_inputs(other, other, as_of, only=only)))
+
+
+def _read(names: Iterable[str], first_date: date, last_date: date, as_of: int | None) -> _Frames:
     frames = {
         name: read_rows(
             SOURCES[name],
             as_of=as_of,
-            columns=[column for column in getattr(wanted, name).columns if column in SOURCES[name].types],
+            columns=_columns_read(name),
             **lookups_for(SOURCES[name], first_date, last_date),
         )
-        for name in only
+        for name in names
     }
-    until = {} if as_of is None else {"load_id__lte": as_of}
-    price_history = read_history(
-        prices.SYSTEM_PRICES, settlement_date__range=(first_date, last_date), **until
+    if "price_adjusters" in frames:
+        until = {} if as_of is None else {"load_id__lte": as_of}
+        history = read_history(prices.SYSTEM_PRICES, settlement_date__range=(first_date, last_date), **until)
+        frames["price_adjusters"] = _fill_adjusters(frames["price_adjusters"], history)
+    return frames
+
+
+def _columns_read(name: str) -> list[str]:
+    stored = SOURCES[name].types
+    return (
+        list(stored)
+        if name in _LIMITS
+        else [each for each in (*SCHEMAS[name].types, "withdrawn") if each in stored]
     )
-    return _assemble(frames, price_history)
 
 
 def lookups_for(dataset: Dataset, first_date: date, last_date: date) -> dict[str, Any]:
@@ -89,6 +177,13 @@ def lookups_for(dataset: Dataset, first_date: date, last_date: date) -> dict[str
     if dataset is balancing.ACCEPTANCES:
         window = (day_start(first_date) - _ISSUED_BEFORE, day_start(last_date + ONE_DAY) + _ISSUED_AFTER)
         return {"accepted_at__range": window}
+    if dataset in (interventions.EMERGENCY_ACCEPTANCES, interventions.EMERGENCY_CLASSES):
+        return {"settlement_date__range": (first_date - _LONGEST_INSTRUCTION, last_date + ONE_DAY)}
+    if dataset is interventions.EXCHANGE_BLOCK_PRICES:
+        return {"delivery_date__range": (first_date, last_date + ONE_DAY)}
+    # An event is read whole, however long it lasts, and there are very few.
+    if dataset in (interventions.DEMAND_CONTROL_EVENTS, interventions.DEMAND_CONTROL_ESTIMATES):
+        return {}
     return {"settlement_date__range": (first_date, last_date)} if dataset.is_dated else {}
 
 
@@ -99,17 +194,22 @@ def inputs_from_tables(tables: Iterable[Table]) -> MarketInputs:
         by_dataset[table.dataset].append(table)
     held = {name: replay(dataset, by_dataset[dataset]) for name, dataset in SOURCES.items()}
     standing = {name: rows.filter(pl.col("superseded_by_id").is_null()) for name, rows in held.items()}
-    return _assemble(standing, held["published_prices"])
+    standing["price_adjusters"] = _fill_adjusters(standing["price_adjusters"], held["published_prices"])
+    return _assemble(standing, None)
 
 
-def _assemble(frames: dict[str, pl.DataFrame], price_history: pl.DataFrame) -> MarketInputs:
-    if "price_adjusters" in frames:
-        frames["price_adjusters"] = _fill_adjusters(frames["price_adjusters"], price_history)
-    if "units" in frames:
+def _assemble(frames: _Frames, other_day: Callable[[date], MarketInputs] | None) -> MarketInputs:
+    usable = {name: _usable(name, rows) for name, rows in frames.items() if rows.height}
+    return MarketInputs(**usable, other_day=other_day)
+
+
+def _usable(name: str, rows: pl.DataFrame) -> pl.DataFrame:
+    if name == "units":
         # The register also lists units that Elexon does not settle, and repeats those with two EICs.
-        settled = frames["units"].drop_nulls(["bm_unit", "lead_party"])
-        frames["units"] = settled.select(name for name in MarketInputs().units.columns).unique()
-    return MarketInputs(**frames)
+        return rows.drop_nulls(["bm_unit", "lead_party"]).select(*UNITS.types).unique(maintain_order=True)
+    if name in _LIMITS:
+        return resolve_limits(rows)
+    return rows.filter(~pl.col("withdrawn")) if "withdrawn" in rows.columns else rows
 
 
 def _fill_adjusters(net_adjustments: pl.DataFrame, price_history: pl.DataFrame) -> pl.DataFrame:

@@ -11,7 +11,7 @@ from reporting.config.celery import send
 from reporting.database.frames import column_types, write_frame
 from reporting.errors import CashoutError
 from reporting.market.queries import latest_load_id
-from reporting.runs.inputs import dates_with_inputs, read_inputs
+from reporting.runs.inputs import dates_with_inputs, read_day
 from reporting.runs.models import RecomputedPrice, Run, RunDay, Statement, Status, Workings
 from reporting.runs.queries import last_bills_before
 from reporting.runs.workings import pack_workings
@@ -92,9 +92,8 @@ def settle_day(run_day_id: int, *, now: datetime) -> None:
         whole_market=run.whole_market,
         until=run.started_at,
     )
-    market = price_market(
-        read_inputs(day, day, run.as_of_load_id), RuleSet.from_dict(run_day.rule_set), choices
-    )
+    rules = RuleSet.from_dict(run_day.rule_set)
+    market = price_market(read_day(day, run.as_of_load_id, rules), rules, choices)
     bills = bill_market(market)
     _store_day(run_day, market, bills, pack_workings(run_day, market, bills), now)
 

@@ -1,9 +1,12 @@
 """The whole chain in one call: volumes, losses, stacks, prices, charges and statements."""
 
-from settlement.market.bills import Bills, PriceSource, bill_market
+from settlement.market.billing_prices import PriceSource
+from settlement.market.bills import Bills, bill_market
+from settlement.market.comparison import compare_stacks
+from settlement.market.deemed_offers import PromptReport, prompt_report
 from settlement.market.inputs import Choices, MarketInputs, StackSource
 from settlement.market.prices import PricedMarket, price_market
-from settlement.market.stacks import compare_stacks
+from settlement.market.stacked import propose_market_replacements
 
 __all__ = [
     "Bills",
@@ -11,8 +14,11 @@ __all__ = [
     "MarketInputs",
     "PriceSource",
     "PricedMarket",
+    "PromptReport",
     "StackSource",
     "bill_market",
     "compare_stacks",
     "price_market",
+    "prompt_report",
+    "propose_market_replacements",
 ]

@@ -1,24 +1,32 @@
 """From a priced market to every party's statement."""
 
 from dataclasses import dataclass, replace
-from enum import StrEnum
 
 import polars as pl
 
-from settlement.charges import ChargeInputs, Charges, Statements, compute_charges, compute_statements
-from settlement.charges.metering import meter
-from settlement.market.inputs import StackSource
+from settlement.charges import (
+    ACCEPTED_VOLUMES,
+    ChargeInputs,
+    Charges,
+    Statements,
+    compute_charges,
+    compute_statements,
+)
+from settlement.charges.columns import PARTY_DAY_KEY, UNIT_KEY
+from settlement.inputs import LOSS_MULTIPLIERS
+from settlement.market.billing_prices import billing_prices
+from settlement.market.deemed_offers import share_deemed_offers
+from settlement.market.periods import outside, within
 from settlement.market.prices import PricedMarket
-from settlement.market.stacks import IS_RAW
-from settlement.rules import NamedRules
+from settlement.pricing.periods import join_by_period
+from settlement.pricing.system_actions import IS_ACCEPTANCE
 from settlement.schema import PERIOD_KEY
 
-_PRICE_COLUMNS = [*PERIOD_KEY, "system_sell_price", "system_buy_price"]
-
-
-class PriceSource(StrEnum):
-    PUBLISHED = "published"
-    RECOMPUTED = "recomputed"
+_UNSHARED = "P138's deemed offers are left out: sharing them takes the whole market's supplier meters."
+_UNLOCATED = "No GSP Groups are known for a demand control event, so it is shared across them all."
+_UNCOSTED = "No avoidable cost for an Emergency Instruction, so it is paid at the prevailing price."
+_UNCONFIRMED = "An Emergency Instruction has no confirmed replacements, so it is unpriced in the stack."
+_UNCORRECTED = "No stack is held to correct for an Emergency Instruction, so its published price is used."
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,35 +37,90 @@ class Bills:
 
 def bill_market(market: PricedMarket) -> Bills | None:
     """None where there is no meter or contract data."""
-    if market.charge_inputs is None:
+    inputs = market.charge_inputs
+    if inputs is None:
         return None
-    prices = _billing_prices(market, market.charge_inputs)
-    charges = compute_charges(market.charge_inputs, prices, market.rules)
-    sources = prices.select(*PERIOD_KEY, "price_source")
-    periods = charges.periods.join(sources, on=PERIOD_KEY, how="left", maintain_order="left")
-    return Bills(replace(charges, periods=periods), compute_statements(charges))
+    shares = market.deemed_offers.with_columns(bm_unit=pl.lit(None, pl.String))
+    if shares.height:
+        shares = share_deemed_offers(market.deemed_offers, market.party_data)
+    prices = billing_prices(market)
+    charges = compute_charges(_completed(inputs, market, shares), prices, market.rules)
+    periods = join_by_period(charges.periods, prices.select(*PERIOD_KEY, "price_source"))
+    statements = compute_statements(charges)
+    parties = _with_notes(statements.parties, _notes(market, shares, periods))
+    return Bills(replace(charges, periods=periods), replace(statements, parties=parties))
 
 
-def _billing_prices(market: PricedMarket, for_charges: ChargeInputs) -> pl.DataFrame:
-    """The price that the caller would trust, or failing that the other."""
-    recomputed = market.prices.select(*_PRICE_COLUMNS, price_source=pl.lit(PriceSource.RECOMPUTED.value))
-    published = market.inputs.published_prices.with_columns(price_source=pl.lit(PriceSource.PUBLISHED.value))
-    if published.is_empty() or recomputed.is_empty():
-        return pl.concat([recomputed, published])
-    trusted = recomputed.join(_periods_billed_as_recomputed(market, for_charges), on=PERIOD_KEY, how="semi")
-    return pl.concat([trusted, published, recomputed]).unique(PERIOD_KEY, keep="first")
+def _completed(inputs: ChargeInputs, market: PricedMarket, shares: pl.DataFrame) -> ChargeInputs:
+    """With P138's offers, and with a published stack's loss multipliers where there are no better."""
+    deemed = shares.drop_nulls("bm_unit").select(
+        *UNIT_KEY, offer_volume="volume", offer_price="deemed_price", non_delivery_exempt=True
+    )
+    multipliers = _multipliers_from_stack(market)
+    if deemed.is_empty() and multipliers.is_empty():
+        return inputs
+    return replace(
+        inputs,
+        accepted=pl.concat([inputs.accepted, ACCEPTED_VOLUMES.conform(deemed)]),
+        loss_multipliers=pl.concat([inputs.loss_multipliers, multipliers]),
+    )
 
 
-def _periods_billed_as_recomputed(market: PricedMarket, for_charges: ChargeInputs) -> pl.DataFrame:
-    """Those under other price rules, and those where a whole market has a whole stack.
+def _multipliers_from_stack(market: PricedMarket) -> pl.DataFrame:
+    """A stack that gives no multiplier has 1. A whole market keeps its own, by which it sums to zero."""
+    given = market.party_data.stacks.actions.filter(
+        IS_ACCEPTANCE, pl.col("source_id").is_not_null(), ~pl.col("loss_multiplier").is_in([0.0, 1.0])
+    )
+    if given.is_empty():
+        return LOSS_MULTIPLIERS.empty()
+    return LOSS_MULTIPLIERS.conform(
+        outside(given, market.party_data.whole_periods)
+        .rename({"source_id": "bm_unit"})
+        .unique(UNIT_KEY, keep="first")
+        .join(market.inputs.loss_multipliers, on=UNIT_KEY, how="anti")
+    )
 
-    Raw data may be of a few units only, and a party that holds only its own data is checking Elexon's bill.
-    """
-    if market.choices.bill_at_recomputed_prices or market.choices.stack_source is StackSource.RAW:
-        return market.prices
-    dates = market.prices["settlement_date"].unique()
-    repriced = [day for day in dates if not market.rules.on(day).prices_like(NamedRules().on(day))]
-    whole = meter(for_charges, market.rules).periods.select(*PERIOD_KEY, "whole_market")
-    return market.prices.join(whole, on=PERIOD_KEY, how="left").filter(
-        pl.col("settlement_date").is_in(repriced) | (pl.col("whole_market") & ~IS_RAW)
+
+def _notes(market: PricedMarket, shares: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    """What statements must say beyond the charges' own gaps. A note with no party is for every party."""
+    is_shared = pl.col("bm_unit").is_not_null()
+    leads = market.inputs.units.select(source_id="bm_unit", party="lead_party")
+    lacks_replacements = pl.col("missing_inputs").str.split(", ").list.contains("replacements")
+    entered = market.party_data.stacks.actions.filter("entered")
+    causes = {
+        _UNSHARED: shares.filter(~is_shared),
+        _UNLOCATED: shares.filter(is_shared, pl.col("gsp_groups").list.len() == 0),
+        _UNCOSTED: market.party_data.paid.filter("lacks_avoidable_cost").join(leads, on="source_id"),
+        _UNCONFIRMED: market.prices.filter(lacks_replacements),
+        _UNCORRECTED: within(entered, periods.filter(price_source="published")),
+    }
+    return pl.concat(
+        within(rows, periods)
+        .select(
+            "settlement_date",
+            party=pl.col("party") if "party" in rows.columns else pl.lit(None, pl.String),
+            note=pl.lit(note),
+        )
+        .unique()
+        for note, rows in causes.items()
+    )
+
+
+def _with_notes(statements: pl.DataFrame, notes: pl.DataFrame) -> pl.DataFrame:
+    if notes.is_empty():
+        return statements
+    added = (
+        statements.select(PARTY_DAY_KEY)
+        .join(notes.rename({"party": "about"}), on="settlement_date", maintain_order="left_right")
+        .filter(pl.col("about").is_null() | (pl.col("about") == pl.col("party")))
+        .group_by(PARTY_DAY_KEY)
+        .agg(added=pl.col("note").str.join("\n"), omits=(pl.col("note") == _UNSHARED).any())
+    )
+    return (
+        statements.join(added, on=PARTY_DAY_KEY, how="left", maintain_order="left")
+        .with_columns(
+            partial=pl.col("partial") | pl.col("omits").fill_null(False),
+            notes=pl.concat_str("notes", "added", separator="\n", ignore_nulls=True).replace("", None),
+        )
+        .drop("added", "omits")
     )

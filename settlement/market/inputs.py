@@ -1,12 +1,29 @@
-from dataclasses import dataclass, field, fields
-from datetime import datetime
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
 import polars as pl
 
-from settlement import inputs
-from settlement.schema import Schema
+from settlement import charges, demand_control, inputs
+from settlement.schema import PERIOD_COLUMNS, Schema
+
+EMERGENCY_ACCEPTANCES = replace(inputs.ACCEPTANCES, name="Emergency Instructions' levels")
+EMERGENCY_VOLUMES = Schema(
+    "Emergency Instructions' volumes",
+    # Negative for a bid, at the price that prevailed.
+    required={
+        **PERIOD_COLUMNS,
+        "bm_unit": pl.String,
+        "acceptance_number": pl.Int64,
+        "volume": pl.Float64,
+        "price": pl.Float64,
+    },
+    optional={"pair_number": (pl.Int32, None), "loss_multiplier": (pl.Float64, None)},
+)
+# MEL or MIL as it held, with no overlaps.
+LIMITS = replace(inputs.PHYSICAL_NOTIFICATIONS, name="export or import limits")
 
 
 class StackSource(StrEnum):
@@ -28,7 +45,7 @@ class Choices:
 
 
 def _frame(schema: Schema) -> Any:
-    return field(default_factory=schema.empty, metadata={"schema": schema})
+    return field(default=None, metadata={"schema": schema})
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,6 +62,18 @@ class MarketInputs:
     pairs: pl.DataFrame = _frame(inputs.PAIRS)
     acceptances: pl.DataFrame = _frame(inputs.ACCEPTANCES)
     adjustments: pl.DataFrame = _frame(inputs.ADJUSTMENTS)
+    export_limits: pl.DataFrame = _frame(LIMITS)
+    import_limits: pl.DataFrame = _frame(LIMITS)
+
+    # An acceptance entered by hand, as levels or as volumes; then its class and its confirmed replacements.
+    emergency_acceptances: pl.DataFrame = _frame(EMERGENCY_ACCEPTANCES)
+    emergency_volumes: pl.DataFrame = _frame(EMERGENCY_VOLUMES)
+    emergency_instructions: pl.DataFrame = _frame(inputs.EMERGENCY_INSTRUCTIONS)
+    replacements: pl.DataFrame = _frame(inputs.REPLACEMENTS)
+
+    demand_control_instructions: pl.DataFrame = _frame(demand_control.PUBLISHED_INSTRUCTIONS)
+    demand_control_events: pl.DataFrame = _frame(demand_control.ENTERED_EVENTS)
+    demand_control_estimates: pl.DataFrame = _frame(demand_control.ESTIMATES)
 
     units: pl.DataFrame = _frame(inputs.UNITS)
     trading_units: pl.DataFrame = _frame(inputs.TRADING_UNITS)
@@ -60,9 +89,26 @@ class MarketInputs:
     customer_counts: pl.DataFrame = _frame(inputs.CUSTOMER_COUNTS)
     load_shapes: pl.DataFrame = _frame(inputs.LOAD_SHAPES)
 
+    exchange_trades: pl.DataFrame = _frame(charges.EXCHANGE_TRADES)
+    exchange_block_prices: pl.DataFrame = _frame(charges.EXCHANGE_BLOCK_PRICES)
+    exchange_daily_volumes: pl.DataFrame = _frame(charges.EXCHANGE_DAILY_VOLUMES)
+    supplied_neutral_prices: pl.DataFrame = _frame(charges.SUPPLIED_NEUTRAL_PRICES)
+
+    # Gives what is held of a day outside these frames. It is asked only where a rule looks back.
+    other_day: "Callable[[date], MarketInputs] | None" = None
+
     def __post_init__(self) -> None:
-        for each in fields(self):
-            object.__setattr__(self, each.name, each.metadata["schema"].conform(getattr(self, each.name)))
+        for name, schema in SCHEMAS.items():
+            object.__setattr__(self, name, schema.conform(getattr(self, name)))
+
+    def on(self, day: date) -> "MarketInputs":
+        """What bears on one day, whether or not it is one of these frames' days."""
+        stack_sources = (self.published_stack, self.physical_notifications, self.pairs)
+        if self.other_day and not any(day in frame["settlement_date"] for frame in stack_sources):
+            return self.other_day(day)
+        frames = {name: getattr(self, name) for name in SCHEMAS}
+        dated = {name: frame for name, frame in frames.items() if "settlement_date" in frame.columns}
+        return replace(self, **{name: frame.filter(settlement_date=day) for name, frame in dated.items()})
 
     @property
     def has_party_data(self) -> bool:
@@ -74,3 +120,8 @@ class MarketInputs:
             self.customer_counts,
         )
         return any(frame.height for frame in frames)
+
+
+SCHEMAS: dict[str, Schema] = {
+    each.name: each.metadata["schema"] for each in fields(MarketInputs) if each.metadata
+}

@@ -2,42 +2,68 @@
 
 import polars as pl
 
-from settlement.market.inputs import MarketInputs
-from settlement.market.stacks import IS_ACCEPTANCE, IS_RAW, Stacks, periods_in
+from settlement.market.periods import Lacking, outside, periods_in, within
+from settlement.market.stacked import StackedMarket
+from settlement.market.stacks import IS_RAW
+from settlement.pricing.periods import join_by_period
+from settlement.pricing.system_actions import IS_ACCEPTANCE
 from settlement.rules import NamedRules, Rules
+from settlement.rules.regimes import NETA_START_DATE
 from settlement.schema import PERIOD_KEY
 
 
 def note_omissions(
-    prices: pl.DataFrame, tagged: pl.DataFrame, inputs: MarketInputs, stacks: Stacks, rules: Rules
+    prices: pl.DataFrame, tagged: pl.DataFrame, market: StackedMarket, deemed_offers: pl.DataFrame
 ) -> pl.DataFrame:
     """Adds them to the prices' missing_inputs."""
-    raw, published = stacks.periods.filter(IS_RAW), stacks.periods.filter(~IS_RAW)
-    gaps = stacks.volumes.gaps.join(raw, on=PERIOD_KEY, how="semi")
-    volume = pl.col("volume")
     lacking = {
-        "offer stack": _without(published, tagged.filter(volume > 0)),
-        "bid stack": _without(published, tagged.filter(volume < 0)),
-        "acceptance durations": _flagged_under_another_limit(published, rules),
-        "acceptances": _without(raw, tagged.filter(IS_ACCEPTANCE)),
+        **_from_published_stacks(market),
+        **_from_raw_data(market),
+        "loss multipliers": _averaged_without_multipliers(tagged),
+        **market.stacks.lacking,
+        **(market.demand_control.lacking if market.demand_control else {}),
+        "offers that price demand control": deemed_offers.filter("lacks_stack"),
+        "market price for demand control": deemed_offers.filter(basis="imbalance price"),
+    }
+    named = [
+        periods_in(rows).with_columns(omitted=pl.lit(name)) for name, rows in lacking.items() if rows.height
+    ]
+    if not named:
+        return prices
+    omissions = pl.concat(named).group_by(PERIOD_KEY).agg(pl.col("omitted").str.join(", "))
+    # The calculation and the raw data can both miss the same thing.
+    names = pl.concat_str("omitted", "missing_inputs", separator=", ", ignore_nulls=True).str.split(", ")
+    missing = names.list.unique(maintain_order=True).list.join(", ").replace("", None)
+    return join_by_period(prices, omissions).with_columns(missing_inputs=missing).drop("omitted")
+
+
+def _from_published_stacks(market: StackedMarket) -> Lacking:
+    periods = market.stacks.periods.filter(~IS_RAW)
+    if periods.is_empty():
+        return {}
+    volume = pl.col("volume")
+    sides = market.inputs.published_stack.group_by(PERIOD_KEY).agg(
+        offers=(volume > 0).any(), bids=(volume < 0).any()
+    )
+    return {
+        "offer stack": sides.filter(~pl.col("offers")),
+        "bid stack": sides.filter(~pl.col("bids")),
+        "acceptance durations": _flagged_under_another_limit(periods, market.rules),
+    }
+
+
+def _from_raw_data(market: StackedMarket) -> Lacking:
+    periods, inputs = market.stacks.periods.filter(IS_RAW), market.inputs
+    if periods.is_empty():
+        return {}
+    gaps = within(market.stacks.volumes.gaps, periods)
+    return {
+        "acceptances": outside(periods, market.actions.filter(IS_ACCEPTANCE, ~pl.col("entered"))),
         # A period may truly have none, but then its net figures are still published.
-        "adjustment actions": _without(raw, periods_in(inputs.adjustments, inputs.price_adjusters)),
+        "adjustment actions": outside(periods, periods_in(inputs.adjustments, inputs.price_adjusters)),
         "physical notifications": gaps.filter(missing_input="physical notification"),
         "bid-offer pairs": gaps.filter(missing_input="bid-offer pairs"),
-        "loss multipliers": _averaged_without_multipliers(tagged),
     }
-    omissions = (
-        pl.concat(periods_in(periods).with_columns(omitted=pl.lit(name)) for name, periods in lacking.items())
-        .group_by(PERIOD_KEY)
-        .agg(pl.col("omitted").str.join(", "))
-    )
-    missing = pl.concat_str("omitted", "missing_inputs", separator=", ", ignore_nulls=True).replace("", None)
-    joined = prices.join(omissions, on=PERIOD_KEY, how="left", maintain_order="left")
-    return joined.with_columns(missing_inputs=missing).drop("omitted")
-
-
-def _without(periods: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
-    return periods.join(periods_in(rows), on=PERIOD_KEY, how="anti")
 
 
 def _flagged_under_another_limit(published: pl.DataFrame, rules: Rules) -> pl.DataFrame:
@@ -45,16 +71,18 @@ def _flagged_under_another_limit(published: pl.DataFrame, rules: Rules) -> pl.Da
     dates = [
         day
         for day in published["settlement_date"].unique()
-        if rules.on(day).cadl not in (0, NamedRules().on(day).cadl)
+        if rules.on(day).cadl not in (0, NamedRules().on(max(day, NETA_START_DATE)).cadl)
     ]
     return published.filter(pl.col("settlement_date").is_in(dates))
 
 
 def _averaged_without_multipliers(tagged: pl.DataFrame) -> pl.DataFrame:
     """Weights matter only where the average is of different prices."""
+    if not tagged["needs_multiplier"].any():
+        return tagged.clear()
     return (
         tagged.filter(pl.col("par_adjusted_volume") != 0)
         .group_by(*PERIOD_KEY, pl.col("volume") > 0)
-        .agg(pl.col("multiplier_assumed").any(), price_count=pl.col("final_price").n_unique())
-        .filter("multiplier_assumed", pl.col("price_count") > 1)
+        .agg(pl.col("needs_multiplier").any(), price_count=pl.col("final_price").n_unique())
+        .filter("needs_multiplier", pl.col("price_count") > 1)
     )

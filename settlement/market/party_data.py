@@ -1,15 +1,83 @@
 """The inputs of the charges, from what is held and what was accepted."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import polars as pl
 
-from settlement.charges import ChargeInputs, compute_supplier_volumes
+from settlement.charges import ChargeInputs, LossSource, compute_supplier_volumes
 from settlement.charges.columns import UNIT_KEY
-from settlement.inputs import METERED_VOLUMES
+from settlement.charges.metering import Metering, meter
+from settlement.inputs import LOSS_MULTIPLIERS, METERED_VOLUMES
 from settlement.market.inputs import Choices, MarketInputs
-from settlement.market.stacks import IS_ACCEPTANCE, IS_RAW, Stacks, periods_in
+from settlement.market.periods import periods_in
+from settlement.market.stacks import Stacks
 from settlement.pricing import paid_prices
+from settlement.pricing.system_actions import IS_ACCEPTANCE
 from settlement.rules import Rules
 from settlement.schema import PERIOD_KEY
+
+
+@dataclass(frozen=True, eq=False)
+class PartyData:
+    """Each part is worked out once, and only if it is asked for: a published stack's price needs none."""
+
+    inputs: MarketInputs
+    stacks: Stacks
+    rules: Rules
+    choices: Choices
+
+    @cached_property
+    def supplier_volumes(self) -> pl.DataFrame:
+        return allocate_supplier_volumes(self.inputs)
+
+    @cached_property
+    def paid(self) -> pl.DataFrame:
+        """The BM actions of the stacks that set the prices, with the prices that lead parties are paid."""
+        with_pairs = periods_in(self.inputs.pairs).with_columns(has_pairs=True)
+        # An unsubmitted pair is priced at zero, but where no pairs at all are held the price is just unknown.
+        is_price_known = pl.col("published") | pl.col("entered") | pl.col("has_pairs").is_not_null()
+        actions = (
+            self.stacks.actions.filter(IS_ACCEPTANCE, pl.col("source_id").is_not_null())
+            .join(with_pairs, on=PERIOD_KEY, how="left", maintain_order="left")
+            .with_columns(original_price=pl.when(is_price_known).then("original_price"))
+        )
+        return paid_prices(actions, self.rules, self.inputs.emergency_instructions)
+
+    @cached_property
+    def charge_inputs(self) -> ChargeInputs:
+        volume = pl.col("volume")
+        accepted = self.paid.select(
+            *PERIOD_KEY,
+            "pair_number",
+            bm_unit="source_id",
+            offer_volume=volume.clip(lower_bound=0),
+            bid_volume=volume.clip(upper_bound=0),
+            offer_price=pl.when(volume > 0).then("paid_price"),
+            bid_price=pl.when(volume < 0).then("paid_price"),
+        )
+        notified = self.stacks.volumes.notified
+        return charge_inputs(
+            self.inputs, self.supplier_volumes, self.choices, accepted=accepted, notified=notified
+        )
+
+    @cached_property
+    def metering(self) -> Metering:
+        return meter(self.charge_inputs, self.rules)
+
+    @property
+    def whole_periods(self) -> pl.DataFrame:
+        """Those for which the whole market's meter data is held."""
+        return self.metering.periods.filter("whole_market").select(PERIOD_KEY)
+
+    @cached_property
+    def loss_multipliers(self) -> pl.DataFrame:
+        """Those that are published or can be worked out: the same that the charges use."""
+        published = self.inputs.loss_multipliers
+        if not self.inputs.has_party_data:
+            return published
+        known = self.metering.units.filter(pl.col("loss_multiplier_source") != LossSource.ASSUMED.value)
+        return pl.concat([LOSS_MULTIPLIERS.conform(known), published.join(known, on=UNIT_KEY, how="anti")])
 
 
 def allocate_supplier_volumes(inputs: MarketInputs) -> pl.DataFrame:
@@ -46,27 +114,9 @@ def charge_inputs(
         accepted=pl.DataFrame() if accepted is None else accepted,
         notified=pl.DataFrame() if notified is None else notified,
         market_index=inputs.market_index,
+        exchange_trades=inputs.exchange_trades,
+        exchange_block_prices=inputs.exchange_block_prices,
+        exchange_daily_volumes=inputs.exchange_daily_volumes,
+        supplied_neutral_prices=inputs.supplied_neutral_prices,
         whole_market=choices.whole_market,
-    )
-
-
-def accepted_for_payment(inputs: MarketInputs, stacks: Stacks, rules: Rules) -> pl.DataFrame:
-    """The BM actions of the stacks that set the prices, at the prices that their lead parties are paid."""
-    with_pairs = periods_in(inputs.pairs).with_columns(has_pairs=True)
-    # An unsubmitted pair is priced at zero, but where no pairs at all are held the price is just unknown.
-    is_price_known = ~IS_RAW | pl.col("has_pairs").is_not_null()
-    actions = (
-        stacks.actions.filter(IS_ACCEPTANCE, pl.col("source_id").is_not_null())
-        .join(with_pairs, on=PERIOD_KEY, how="left")
-        .with_columns(original_price=pl.when(is_price_known).then("original_price"))
-    )
-    volume = pl.col("volume")
-    return paid_prices(actions, rules).select(
-        *PERIOD_KEY,
-        "pair_number",
-        bm_unit="source_id",
-        offer_volume=volume.clip(lower_bound=0),
-        bid_volume=volume.clip(upper_bound=0),
-        offer_price=pl.when(volume > 0).then("paid_price"),
-        bid_price=pl.when(volume < 0).then("paid_price"),
     )

@@ -1,88 +1,122 @@
 """From whatever is held of a market to its prices."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cache
 
 import polars as pl
 
-from settlement.charges import ChargeInputs, LossSource, compute_loss_multipliers
-from settlement.inputs import LOSS_MULTIPLIERS
+from settlement.calendar import ONE_DAY
+from settlement.charges import ChargeInputs
+from settlement.inputs import KNOWN_PRICES
+from settlement.market.deemed_offers import price_deemed_offers, with_deemed_prices
 from settlement.market.inputs import Choices, MarketInputs
 from settlement.market.omissions import note_omissions
-from settlement.market.party_data import accepted_for_payment, allocate_supplier_volumes, charge_inputs
-from settlement.market.stacks import IS_ACCEPTANCE, IS_RAW, assemble_stacks
+from settlement.market.party_data import PartyData
+from settlement.market.periods import outside, within
+from settlement.market.stacked import StackedMarket, stack_market
 from settlement.pricing import price_periods
-from settlement.rules import Rules
+from settlement.pricing.periods import join_by_period
+from settlement.rules import DefaultPrice, Rules, RuleSet
 from settlement.schema import PERIOD_KEY
 from settlement.volumes import Volumes
+
+# P79's respondents set no limit on how far back the three earlier days may lie. A run must have one.
+LOOK_BACK_DAYS = 14
+_DAYS_AVERAGED = 3
+_DEFAULTED = ["buy_price_defaulted", "sell_price_defaulted"]
 
 
 @dataclass(frozen=True, eq=False)
 class PricedMarket:
     prices: pl.DataFrame  # as price_periods gives them, with stack_source
-    stack: pl.DataFrame
+    stack: pl.DataFrame  # likewise, with `entered` true for an action that Elexon did not publish
+    deemed_offers: pl.DataFrame  # under P138, each stage's volume and price by period
     volumes: Volumes
 
-    # What bill_market goes on from. With no meter or contract data there are no charge_inputs.
+    # What bill_market goes on from
     inputs: MarketInputs
     rules: Rules
     choices: Choices
-    charge_inputs: ChargeInputs | None
-    supplier_volumes: pl.DataFrame
+    party_data: PartyData
+
+    @property
+    def charge_inputs(self) -> ChargeInputs | None:
+        """None where there is no meter or contract data."""
+        return self.party_data.charge_inputs if self.inputs.has_party_data else None
+
+    @property
+    def supplier_volumes(self) -> pl.DataFrame:
+        return self.party_data.supplier_volumes
 
 
 def price_market(inputs: MarketInputs, rules: Rules, choices: Choices | None = None) -> PricedMarket:
-    """Prices each period that has a published stack or the raw data to build one."""
-    choices = choices or Choices()
-    stacks = assemble_stacks(inputs, rules, choices)
-    supplier_volumes = allocate_supplier_volumes(inputs)
-    for_charges = None
-    if inputs.has_party_data:
-        accepted = accepted_for_payment(inputs, stacks, rules)
-        for_charges = charge_inputs(
-            inputs, supplier_volumes, choices, accepted=accepted, notified=stacks.volumes.notified
-        )
+    """Prices each period that has a published stack or the raw data to build one.
 
-    actions = stacks.actions.join(stacks.periods, on=PERIOD_KEY, how="semi", maintain_order="left")
-    needs_multipliers = actions.select(IS_RAW.any()).item()
-    actions = _with_loss_multipliers(
-        actions, _loss_multipliers(inputs, for_charges if needs_multipliers else None, rules)
-    )
-    pricing = price_periods(
-        actions,
-        rules,
-        market_index=inputs.market_index,
-        adjusters=inputs.price_adjusters,
-        loss_of_load=inputs.loss_of_load,
-        periods=stacks.periods,
-    )
-    tagged = pl.concat([pricing.stack, actions.select("multiplier_assumed")], how="horizontal")
-    prices = note_omissions(pricing.prices, tagged, inputs, stacks, rules)
+    A day's prices are the same whether it comes alone, with `inputs.other_day`, or among other days.
+    """
+    market = stack_market(inputs, rules, choices or Choices())
+    deemed_offers = price_deemed_offers(market)
+    market = replace(market, actions=with_deemed_prices(market.actions, deemed_offers))
+    pricing = price_periods(market.actions, rules, **market.price_frames())
+    prices = _default_from_earlier_days(market, pricing.prices)
+
+    # The stack has the actions as they were given, and then any replacements, which a person entered.
+    added = pricing.stack.height - market.actions.height
+    stack = pricing.stack.with_columns(market.actions["entered"].extend_constant(True, added))
+    unweighted = market.actions["needs_multiplier"].extend_constant(False, added)
+    prices = note_omissions(prices, stack.with_columns(unweighted), market, deemed_offers)
     return PricedMarket(
-        prices=prices.join(stacks.periods, on=PERIOD_KEY, how="left", maintain_order="left"),
-        stack=pricing.stack,
-        volumes=stacks.volumes,
+        prices=join_by_period(prices, market.stacks.periods),
+        stack=stack,
+        deemed_offers=deemed_offers,
+        volumes=market.stacks.volumes,
         inputs=inputs,
         rules=rules,
-        choices=choices,
-        charge_inputs=for_charges,
-        supplier_volumes=supplier_volumes,
+        choices=market.choices,
+        party_data=market.party_data,
     )
 
 
-def _loss_multipliers(inputs: MarketInputs, for_charges: ChargeInputs | None, rules: Rules) -> pl.DataFrame:
-    if for_charges is None:
-        return inputs.loss_multipliers
-    known = pl.col("loss_multiplier_source") != LossSource.ASSUMED.value
-    return LOSS_MULTIPLIERS.conform(compute_loss_multipliers(for_charges, rules).filter(known))
+def _default_from_earlier_days(market: StackedMarket, prices: pl.DataFrame) -> pl.DataFrame:
+    """Prices again each period that borrows from earlier days, from just those that it may look back to."""
+
+    @cache
+    def own_prices(day: date, rule_set: RuleSet) -> pl.DataFrame:
+        # A side that did not default owes nothing to the rule for defaults, so this looks no further back.
+        plain = replace(rule_set, default_price=DefaultPrice.NEIGHBOURS)
+        inputs = replace(market.inputs.on(day), other_day=market.inputs.on)
+        return KNOWN_PRICES.conform(price_market(inputs, plain, market.choices).prices)
+
+    defaulted = prices.filter(pl.any_horizontal(_DEFAULTED))
+    repriced = []
+    for (day,), periods in defaulted.partition_by("settlement_date", as_dict=True).items():
+        rule_set = market.rules.on(day)
+        if rule_set.default_price is DefaultPrice.EARLIER_DAYS:
+            known = _earlier_prices(day, rule_set, periods, own_prices)
+            frames = market.price_frames(periods) | {"known_prices": known}
+            repriced.append(price_periods(within(market.actions, periods), rule_set, **frames).prices)
+    if not repriced:
+        return prices
+    return pl.concat([outside(prices, pl.concat(repriced)), *repriced]).sort(PERIOD_KEY)
 
 
-def _with_loss_multipliers(actions: pl.DataFrame, multipliers: pl.DataFrame) -> pl.DataFrame:
-    """A published stack keeps the multipliers that it was published with."""
-    by_unit = multipliers.rename({"bm_unit": "source_id", "loss_multiplier": "unit_multiplier"})
-    takes_one = IS_RAW & IS_ACCEPTANCE
-    return actions.join(
-        by_unit, on=[*PERIOD_KEY, "source_id"], how="left", maintain_order="left"
-    ).with_columns(
-        loss_multiplier=pl.coalesce(pl.when(takes_one).then("unit_multiplier"), "loss_multiplier"),
-        multiplier_assumed=takes_one & pl.col("unit_multiplier").is_null(),
-    )
+def _earlier_prices(
+    day: date, rule_set: RuleSet, defaulted: pl.DataFrame, prices_of: Callable[[date, RuleSet], pl.DataFrame]
+) -> pl.DataFrame:
+    """Goes back a day at a time, until each side that defaulted has its three prices."""
+    known = KNOWN_PRICES.empty()
+    for days_back in range(1, LOOK_BACK_DAYS + 1):
+        known = pl.concat([known, prices_of(day - days_back * ONE_DAY, rule_set)])
+        counts = known.group_by("settlement_period").agg((~pl.col(_DEFAULTED)).sum().name.suffix("_count"))
+        is_short = [
+            pl.col(side) & (pl.col(f"{side}_count").fill_null(0) < _DAYS_AVERAGED) for side in _DEFAULTED
+        ]
+        if (
+            defaulted.join(counts, on="settlement_period", how="left")
+            .filter(pl.any_horizontal(is_short))
+            .is_empty()
+        ):
+            break
+    return known

@@ -1,102 +1,83 @@
-"""Each period's system actions: from its published stack, or from raw data."""
+"""Each period's system actions: from its published stack or from raw data, and from what was entered."""
 
 from dataclasses import dataclass
 
 import polars as pl
 
-from settlement.calendar import PERIOD_LENGTH, PERIOD_START
+from settlement.calendar import PERIOD_LENGTH, PERIOD_START, settlement_date_of
 from settlement.inputs import ACTIONS
+from settlement.market import emergency
 from settlement.market.inputs import Choices, MarketInputs, StackSource
+from settlement.market.periods import Lacking, outside, periods_in, within
 from settlement.rules import Rules
 from settlement.schema import PERIOD_KEY
 from settlement.volumes import Volumes, accept_volumes, build_actions
 
-IS_ACCEPTANCE = (pl.col("acceptance_number").is_not_null() | pl.col("pair_number").is_not_null()) & ~pl.col(
-    "demand_control_flag"
-)
 IS_RAW = pl.col("stack_source") == StackSource.RAW.value
-_ACTION_KEY = [*PERIOD_KEY, "side", "source_id", "acceptance_number", "pair_number"]
 
 
 @dataclass(frozen=True, eq=False)
 class Stacks:
-    actions: pl.DataFrame  # ACTIONS and stack_source; a raw action has no loss multiplier yet
+    # ACTIONS, with the flags published, entered and needs_multiplier. Not all can be priced.
+    actions: pl.DataFrame
     periods: pl.DataFrame  # those that can be priced, with stack_source
     volumes: Volumes
+    lacking: Lacking
 
 
 def assemble_stacks(inputs: MarketInputs, rules: Rules, choices: Choices) -> Stacks:
-    published = inputs.published_stack.with_columns(stack_source=pl.lit(StackSource.PUBLISHED.value))
+    published = inputs.published_stack
     if choices.stack_source is StackSource.RAW:
         published = published.clear()
-    published_periods = published.select(*PERIOD_KEY, "stack_source").unique()
+    published_periods = periods_in(published).with_columns(stack_source=pl.lit(StackSource.PUBLISHED.value))
 
-    covered = periods_in(inputs.physical_notifications, inputs.pairs, inputs.metered_volumes)
-    covered = _without_holes(covered)
-    if choices.until is not None:
-        covered = covered.filter(PERIOD_START + PERIOD_LENGTH <= choices.until)
-    volumes = accept_volumes(inputs.physical_notifications, inputs.pairs, inputs.acceptances, periods=covered)
-    if choices.stack_source is StackSource.PUBLISHED:
-        covered = covered.clear()
-    raw = covered.join(published_periods, on=PERIOD_KEY, how="anti").with_columns(
-        stack_source=pl.lit(StackSource.RAW.value)
+    covered = _covered_by_raw_data(inputs, choices)
+    entered = emergency.not_published(inputs.emergency_acceptances, inputs)
+    volumes = accept_volumes(
+        inputs.physical_notifications, inputs.pairs, pl.concat([inputs.acceptances, entered]), periods=covered
     )
-    raw_actions = build_actions(volumes, inputs.adjustments, rules).join(
-        raw, on=PERIOD_KEY, maintain_order="left"
+    raw = covered.clear() if choices.stack_source is StackSource.PUBLISHED else covered
+    raw = outside(raw, published_periods).with_columns(stack_source=pl.lit(StackSource.RAW.value))
+    is_needed = raw.height or entered.height
+    built = build_actions(volumes, inputs.adjustments, rules) if is_needed else ACTIONS.empty()
+    held = pl.concat(
+        [
+            published.with_columns(published=True, entered=False, needs_multiplier=False),
+            within(emergency.without_acceptances(built, entered), raw).with_columns(
+                published=False, entered=False, needs_multiplier=pl.col("acceptance_number").is_not_null()
+            ),
+        ]
     )
-    return Stacks(
-        actions=pl.concat([published, raw_actions]),
-        periods=pl.concat([published_periods, _priceable(raw, inputs)]),
-        volumes=volumes,
-    )
+    actions, lacking = emergency.add_instructions(held, built, inputs)
+    periods = pl.concat([published_periods, _priceable(raw, inputs)]).sort(PERIOD_KEY)
+    return Stacks(actions, periods, volumes, lacking)
 
 
-def periods_in(*frames: pl.DataFrame) -> pl.DataFrame:
-    return pl.concat(frame.select(PERIOD_KEY).unique() for frame in frames).unique()
-
-
-def _without_holes(periods: pl.DataFrame) -> pl.DataFrame:
-    """So that a period that is missing between two others is reported, and not passed over."""
+def _covered_by_raw_data(inputs: MarketInputs, choices: Choices) -> pl.DataFrame:
+    """A period that is missing between two others of its day counts too, so that it is reported."""
+    held = periods_in(inputs.physical_notifications, inputs.pairs, inputs.metered_volumes)
+    if held.is_empty():
+        return held
     period = pl.col("settlement_period")
-    spans = periods.group_by("settlement_date").agg(first=period.min(), end=period.max() + 1)
-    filled = spans.select("settlement_date", settlement_period=pl.int_ranges("first", "end", dtype=pl.Int32))
-    return filled.explode("settlement_period") if periods.height else periods
+    covered = (
+        held.group_by("settlement_date")
+        .agg(first=period.min(), end=period.max() + 1)
+        .select("settlement_date", settlement_period=pl.int_ranges("first", "end", dtype=pl.Int32))
+        .explode("settlement_period")
+    )
+    return covered if choices.until is None else covered.filter(PERIOD_START + PERIOD_LENGTH <= choices.until)
 
 
 def _priceable(periods: pl.DataFrame, inputs: MarketInputs) -> pl.DataFrame:
-    """Notifications and pairs alone make no stack, and nor does a period for which no pairs are held."""
-    if inputs.acceptances.is_empty():
-        return periods.clear()
-    submitted = periods_in(inputs.pairs if inputs.pairs.height else inputs.physical_notifications)
-    return periods.join(submitted, on=PERIOD_KEY, how="semi")
-
-
-def compare_stacks(inputs: MarketInputs, rules: Rules) -> pl.DataFrame:
-    """Each action of the periods that have both stacks: its volume, price and flags in the one and the other.
-
-    An action that one stack lacks is null there.
-    """
-    raw = assemble_stacks(inputs, rules, Choices(stack_source=StackSource.RAW))
-    both = raw.periods.join(inputs.published_stack, on=PERIOD_KEY, how="semi")
-
-    def summed(actions: pl.DataFrame, source: StackSource) -> pl.DataFrame:
-        side = pl.when(pl.col("volume") < 0).then(pl.lit("bid")).otherwise(pl.lit("offer"))
-        figures = (
-            pl.col("volume").sum(),
-            pl.col("original_price").first(),
-            pl.col("cadl_flag", "so_flag").any(),
-        )
-        return (
-            ACTIONS.conform(actions.join(both, on=PERIOD_KEY, how="semi"))
-            .with_columns(side=side)
-            .group_by(_ACTION_KEY)
-            .agg(figure.name.prefix(f"{source}_") for figure in figures)
-        )
-
-    return (
-        summed(inputs.published_stack, StackSource.PUBLISHED)
-        .join(
-            summed(raw.actions, StackSource.RAW), on=_ACTION_KEY, how="full", coalesce=True, nulls_equal=True
-        )
-        .sort(_ACTION_KEY)
+    """A day with no acceptance makes no stack, and nor does a period with no pairs on a day that has some."""
+    if periods.is_empty():
+        return periods
+    day = "settlement_date"
+    with_pairs = periods_in(inputs.pairs)
+    notified_only = periods_in(inputs.physical_notifications).join(with_pairs, on=day, how="anti")
+    last_moment = pl.max_horizontal("start_at", pl.col("end_at") - pl.duration(minutes=1))
+    accepted_days = pl.concat(
+        inputs.acceptances.select(moment.unique().alias(day)).select(settlement_date_of(pl.col(day)))
+        for moment in (pl.col("start_at"), last_moment)
     )
+    return within(periods, pl.concat([with_pairs, notified_only])).join(accepted_days, on=day, how="semi")

@@ -371,6 +371,445 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="ExchangeTrade",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("settlement_date", models.DateField()),
+                ("settlement_period", models.PositiveSmallIntegerField()),
+                ("reference", models.TextField()),
+                ("traded_at", models.DateTimeField()),
+                ("price", models.FloatField()),
+                ("volume", models.FloatField()),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+                "indexes": [
+                    models.Index(
+                        fields=["settlement_date", "settlement_period"], name="market_exch_settlem_edb2b9_idx"
+                    )
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=("settlement_date", "settlement_period", "reference"),
+                        name="market_exchangetrade_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="ExchangeDailyVolume",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("provider", models.TextField()),
+                ("settlement_date", models.DateField(db_index=True)),
+                ("volume", models.FloatField()),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=("provider", "settlement_date"),
+                        name="market_exchangedailyvolume_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="ExchangeBlockPrice",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("provider", models.TextField()),
+                ("delivery_date", models.DateField(db_index=True)),
+                ("block", models.PositiveSmallIntegerField()),
+                ("price", models.FloatField()),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=("provider", "delivery_date", "block"),
+                        name="market_exchangeblockprice_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="EmergencyVolume",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("settlement_date", models.DateField()),
+                ("settlement_period", models.PositiveSmallIntegerField()),
+                ("withdrawn", models.BooleanField(default=False)),
+                ("bm_unit", models.TextField(verbose_name="BM Unit")),
+                ("acceptance_number", models.BigIntegerField()),
+                ("pair_number", models.IntegerField(null=True)),
+                ("volume", models.FloatField(help_text="MWh, negative for a bid.")),
+                ("price", models.FloatField()),
+                ("loss_multiplier", models.FloatField(null=True)),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+                "indexes": [
+                    models.Index(
+                        fields=["settlement_date", "settlement_period"], name="market_emer_settlem_ba6fd5_idx"
+                    )
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=(
+                            "settlement_date",
+                            "settlement_period",
+                            "bm_unit",
+                            "acceptance_number",
+                            "pair_number",
+                            "price",
+                        ),
+                        name="market_emergencyvolume_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="EmergencyReplacement",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("settlement_date", models.DateField()),
+                ("settlement_period", models.PositiveSmallIntegerField()),
+                ("withdrawn", models.BooleanField(default=False)),
+                ("bm_unit", models.TextField(verbose_name="BM Unit")),
+                ("acceptance_number", models.BigIntegerField()),
+                ("replacement_unit", models.TextField(null=True)),
+                ("pair_number", models.IntegerField(null=True)),
+                ("volume", models.FloatField(help_text="MWh, negative for a bid.")),
+                ("price", models.FloatField()),
+                ("loss_multiplier", models.FloatField(null=True)),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+                "indexes": [
+                    models.Index(
+                        fields=["settlement_date", "settlement_period"], name="market_emer_settlem_8261cd_idx"
+                    )
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=(
+                            "settlement_date",
+                            "settlement_period",
+                            "bm_unit",
+                            "acceptance_number",
+                            "replacement_unit",
+                            "pair_number",
+                            "price",
+                        ),
+                        name="market_emergencyreplacement_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="EmergencyClass",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("withdrawn", models.BooleanField(default=False)),
+                ("bm_unit", models.TextField(verbose_name="BM Unit")),
+                ("acceptance_number", models.BigIntegerField()),
+                (
+                    "settlement_date",
+                    models.DateField(db_index=True, help_text="The day on which the instruction began."),
+                ),
+                (
+                    "kind",
+                    models.TextField(
+                        choices=[("system", "system"), ("energy", "energy"), ("intertrip", "intertrip")]
+                    ),
+                ),
+                ("avoidable_cost", models.FloatField(help_text="£/MWh, for P173.", null=True)),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "emergency classes",
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=("bm_unit", "acceptance_number"),
+                        name="market_emergencyclass_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="EmergencyAcceptance",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("withdrawn", models.BooleanField(default=False)),
+                ("bm_unit", models.TextField(verbose_name="BM Unit")),
+                ("acceptance_number", models.BigIntegerField()),
+                ("settlement_date", models.DateField(db_index=True)),
+                ("accepted_at", models.DateTimeField()),
+                ("start_at", models.DateTimeField()),
+                ("start_level", models.FloatField()),
+                ("end_at", models.DateTimeField()),
+                ("end_level", models.FloatField()),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=("bm_unit", "acceptance_number", "start_at", "end_at"),
+                        name="market_emergencyacceptance_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="DemandControlStage",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("withdrawn", models.BooleanField(default=False)),
+                ("event_id", models.TextField()),
+                ("settlement_date", models.DateField()),
+                ("start_at", models.DateTimeField()),
+                ("end_at", models.DateTimeField(null=True)),
+                (
+                    "gsp_groups",
+                    models.TextField(
+                        help_text="Separated by spaces, as in _A _C.", null=True, verbose_name="GSP Groups"
+                    ),
+                ),
+                ("level", models.FloatField(help_text="The demand taken off, in MW.", null=True)),
+                ("so_flag", models.BooleanField(default=False, verbose_name="system management flag")),
+                ("automatic", models.BooleanField(default=False, help_text="Shed by low-frequency relays.")),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=("event_id", "start_at", "gsp_groups"),
+                        name="market_demandcontrolstage_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="DemandControlInstruction",
             fields=[
                 (
@@ -420,6 +859,59 @@ class Migration(migrations.Migration):
                         condition=models.Q(("superseded_by__isnull", True)),
                         fields=("demand_control_id", "distributor", "instruction_sequence"),
                         name="market_demandcontrolinstruction_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="DemandControlEstimate",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("settlement_date", models.DateField()),
+                ("settlement_period", models.PositiveSmallIntegerField()),
+                ("withdrawn", models.BooleanField(default=False)),
+                ("event_id", models.TextField()),
+                ("volume", models.FloatField(help_text="The demand taken off, in MWh.")),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+                "indexes": [
+                    models.Index(
+                        fields=["settlement_date", "settlement_period"], name="market_dema_settlem_873e6e_idx"
+                    )
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=("settlement_date", "settlement_period", "event_id"),
+                        name="market_demandcontrolestimate_key",
                     )
                 ],
             },
@@ -1677,6 +2169,57 @@ class Migration(migrations.Migration):
                             "pair_number",
                         ),
                         name="market_stackaction_key",
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="SuppliedNeutralPrice",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("published_at", models.DateTimeField(null=True)),
+                ("settlement_date", models.DateField()),
+                ("settlement_period", models.PositiveSmallIntegerField()),
+                ("price", models.FloatField(null=True)),
+                (
+                    "load",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+                (
+                    "superseded_by",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="market.load",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+                "indexes": [
+                    models.Index(
+                        fields=["settlement_date", "settlement_period"], name="market_supp_settlem_fbc107_idx"
+                    )
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("superseded_by__isnull", True)),
+                        fields=("settlement_date", "settlement_period"),
+                        name="market_suppliedneutralprice_key",
                     )
                 ],
             },

@@ -1,0 +1,74 @@
+"""Which price a bill is made at, where a period has both a published and a recomputed one."""
+
+from dataclasses import replace
+from datetime import date
+from enum import StrEnum
+
+import polars as pl
+
+from settlement.market.emergency import instructed_actions
+from settlement.market.inputs import StackSource
+from settlement.market.periods import periods_in, within
+from settlement.market.prices import PricedMarket
+from settlement.market.stacks import IS_RAW
+from settlement.rules import NamedRules, RuleSet
+from settlement.rules.regimes import NETA_START_DATE
+from settlement.schema import PERIOD_KEY
+
+_PRICE_COLUMNS = [*PERIOD_KEY, "system_sell_price", "system_buy_price"]
+# Parameters that change a price only in a period that has something for them to act on
+_EMERGENCY = ("emergency_pricing", "emergency_payment")
+_DEMAND_CONTROL = ("demand_control", "deemed_price", "deemed_fixed_price")
+_DEFAULTS = ("default_price",)
+
+
+class PriceSource(StrEnum):
+    PUBLISHED = "published"
+    RECOMPUTED = "recomputed"
+
+
+def billing_prices(market: PricedMarket) -> pl.DataFrame:
+    """The price that the caller would trust, or failing that the other, with its price_source."""
+    recomputed = market.prices.select(*_PRICE_COLUMNS, price_source=pl.lit(PriceSource.RECOMPUTED.value))
+    published = market.inputs.published_prices.with_columns(price_source=pl.lit(PriceSource.PUBLISHED.value))
+    if published.is_empty() or recomputed.is_empty():
+        return pl.concat([recomputed, published])
+    trusted = within(recomputed, _periods_billed_as_recomputed(market))
+    return pl.concat([trusted, published, recomputed]).unique(PERIOD_KEY, keep="first")
+
+
+def _periods_billed_as_recomputed(market: PricedMarket) -> pl.DataFrame:
+    """Those that were corrected by hand or priced by other rules, and a whole market's published stacks.
+
+    Raw data may be of a few units only, and a party that holds only its own data is checking Elexon's bill.
+    """
+    if market.choices.bill_at_recomputed_prices or market.choices.stack_source is StackSource.RAW:
+        return market.prices
+    corrected = [market.stack.filter("entered"), instructed_actions(market.stack, market.inputs)]
+    stacked = market.prices.filter(~IS_RAW)
+    whole = within(stacked, market.party_data.whole_periods) if stacked.height else stacked
+    return periods_in(*corrected, *_priced_by_other_rules(market), whole)
+
+
+def _priced_by_other_rules(market: PricedMarket) -> list[pl.DataFrame]:
+    acted_on = {
+        _EMERGENCY: market.stack.filter("emergency_flag"),
+        _DEMAND_CONTROL: market.stack.filter("demand_control_flag"),
+        _DEFAULTS: market.prices.filter(pl.col("buy_price_defaulted") | pl.col("sell_price_defaulted")),
+    }
+    rows = []
+    for day in market.prices["settlement_date"].unique():
+        rule_set, in_force = market.rules.on(day), _in_force(day)
+        usual = {name: getattr(in_force, name) for names in acted_on for name in names}
+        if rule_set.tagging is not in_force.tagging or not replace(rule_set, **usual).prices_like(in_force):
+            rows.append(market.prices.filter(settlement_date=day))
+        rows += [
+            frame.filter(settlement_date=day)
+            for names, frame in acted_on.items()
+            if any(getattr(rule_set, name) != usual[name] for name in names)
+        ]
+    return rows
+
+
+def _in_force(day: date) -> RuleSet:
+    return NamedRules().on(max(day, NETA_START_DATE))

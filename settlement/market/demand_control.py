@@ -1,0 +1,102 @@
+"""Demand control in the stack, under whichever rule holds on its date."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from settlement.demand_control import Event, list_events, period_volumes
+from settlement.inputs import ACTIONS
+from settlement.market.inputs import MarketInputs
+from settlement.market.periods import Lacking, outside, within
+from settlement.pricing.system_actions import IS_ADJUSTMENT, IS_DEMAND_CONTROL
+from settlement.rules import DemandControl, Rules, regime_on
+from settlement.rules.regimes import REGIMES, price_settings
+from settlement.schema import PERIOD_KEY
+
+_TREATMENT = pl.col("treatment")
+_IS_AT_VOLL = _TREATMENT == DemandControl.VOLL
+_IS_DEEMED = _TREATMENT == DemandControl.DEEMED_OFFER
+
+
+@dataclass(frozen=True, eq=False)
+class DemandControlled:
+    events: dict[str, Event]
+    # Rows of period_volumes, with the treatment, voll and cadl of their dates.
+    volumes: pl.DataFrame
+    lacking: Lacking
+
+    @property
+    def deemed(self) -> pl.DataFrame:
+        """P138 covers only what the system operator instructed."""
+        return self.volumes.filter(_IS_DEEMED, ~pl.col("automatic"), pl.col("volume") > 0)
+
+
+def find_demand_control(inputs: MarketInputs, periods: pl.DataFrame, rules: Rules) -> DemandControlled | None:
+    """None where there is none on the days of these periods."""
+    events = list_events(inputs.demand_control_instructions, inputs.demand_control_events)
+    dates = set(periods["settlement_date"])
+    estimates = inputs.demand_control_estimates
+    volumes = period_volumes(events, estimates, dates)
+    if volumes.is_empty() and dates.isdisjoint(estimates["settlement_date"]):
+        return None
+    rule_sets = {day: rules.on(day) for day in dates}
+    terms = pl.DataFrame(
+        [(day, each.demand_control.value, each.voll, each.cadl) for day, each in rule_sets.items()],
+        schema={"settlement_date": pl.Date, "treatment": pl.String, "voll": pl.Float64, "cadl": pl.Float64},
+        orient="row",
+    )
+    volumes = volumes.join(terms, on="settlement_date", maintain_order="left")
+    used = volumes.filter(_IS_AT_VOLL | (_IS_DEEMED & ~pl.col("automatic")))
+    lacking = {
+        "demand control end": used.filter("is_open"),
+        "demand control volume": used.filter(pl.col("volume").is_null()),
+        "demand control event": estimates.join(volumes, on=[*PERIOD_KEY, "event_id"], how="anti"),
+    }
+    return DemandControlled({event.event_id: event for event in events}, volumes, lacking)
+
+
+def add_demand_control(actions: pl.DataFrame, controlled: DemandControlled) -> pl.DataFrame:
+    """QSDC and QBDC (T3.15.3) where a published stack lacks them, or P138's offers in place of them.
+
+    A deemed offer has no price yet.
+    """
+    actions = _recognise_published(actions, controlled.volumes)
+    published = actions.filter(IS_DEMAND_CONTROL)
+    at_voll = outside(controlled.volumes.filter(_IS_AT_VOLL, pl.col("volume") > 0), published).with_columns(
+        original_price="voll", cadl_flag=pl.col("event_minutes") < pl.col("cadl")
+    )
+    # P138 counts a period that is touched at all as whole, so its offer is never short.
+    deemed = controlled.deemed.with_columns(original_price=pl.lit(None, pl.Float64), cadl_flag=False)
+    added = (
+        pl.concat([at_voll, deemed])
+        .group_by(*PERIOD_KEY, "so_flag", source_id="event_id", maintain_order=True)
+        .agg(pl.col("volume").sum(), pl.col("original_price", "cadl_flag", "entered").first())
+        .with_columns(demand_control_flag=True)
+    )
+    replaced = controlled.volumes.filter(_IS_DEEMED).with_columns(demand_control_flag=True)
+    return pl.concat(
+        [
+            actions.join(
+                replaced, on=[*PERIOD_KEY, "demand_control_flag"], how="anti", maintain_order="left"
+            ),
+            ACTIONS.conform(added).with_columns(
+                published=False, entered=added["entered"], needs_multiplier=False
+            ),
+        ]
+    )
+
+
+def _recognise_published(actions: pl.DataFrame, volumes: pl.DataFrame) -> pl.DataFrame:
+    """A published stack has no mark for demand control: it shows a buy at VoLL that no unit made."""
+    periods = volumes.select(PERIOD_KEY).unique()
+    struck_at = {
+        day: price_settings(regime_on(day))["voll"]
+        for day in periods["settlement_date"].unique()
+        if day >= REGIMES["p305"].start_date
+    }
+    voll = pl.col("settlement_date").replace_strict(struck_at, default=None, return_dtype=pl.Float64)
+    is_like = (
+        IS_ADJUSTMENT & ~pl.col("stor_flag") & (pl.col("volume") > 0) & (pl.col("original_price") == voll)
+    )
+    rows = within(actions.with_row_index("row").filter(is_like, "published"), periods)["row"]
+    return actions.with_columns(actions["demand_control_flag"].clone().scatter(rows, True))
