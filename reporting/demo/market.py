@@ -45,6 +45,8 @@ def background_rows(market: SimulatedMarket) -> Rows:
     )
     with_station_load = (pl.col("demand") * _STATION_LOAD).round()
     return {
+        parties.CREDIT_COVER: market.credit_cover,
+        parties.CREDIT_ASSESSMENT_PRICES: market.credit_assessment_prices,
         balancing.EXPORT_LIMITS: market.export_limits.with_columns(**declared),
         balancing.IMPORT_LIMITS: market.import_limits.with_columns(**declared),
         system.NATIONAL_DEMAND: outturn,

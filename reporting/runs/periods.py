@@ -6,13 +6,14 @@ from typing import Any
 
 import polars as pl
 
-from reporting.runs.inputs import read_inputs
+from reporting.runs.inputs import read_day
 from reporting.runs.models import RunDay
 from reporting.runs.queries import only, read_prices
 from reporting.runs.workings import STACK, read_workings
 from settlement.market import price_market
 from settlement.pricing import rank_stack
 from settlement.rules import NamedRules, RuleSet
+from settlement.rules.regimes import NETA_START_DATE
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +28,12 @@ def read_period(day: date, period: int, run_day: RunDay | None) -> PricedPeriod 
     if run_day:
         rules = RuleSet.from_dict(run_day.rule_set)
         prices, stack = read_prices(only(run_day)), read_workings(run_day, STACK)[STACK]
-    else:
+    elif day >= NETA_START_DATE:
         rules = NamedRules().on(day)
-        market = price_market(read_inputs(day, day, None), rules)
+        market = price_market(read_day(day, None, rules, prices_only=True), rules)
         prices, stack = market.prices, market.stack
+    else:
+        return None
     price = prices.filter(settlement_period=period)
     if price.is_empty():
         return None

@@ -36,13 +36,6 @@ def total_over_days(statements: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def read_bills(run_day: RunDay, parties: list[str] | None) -> pl.DataFrame:
-    """What a billed run asks of each party: its statement, less the one that it reconciles."""
-    return reconcile(
-        read_statements(only(run_day), parties), read_statements(only(run_day.reconciles), parties)
-    )
-
-
 def days_of_party(party: str, day: date) -> QuerySet[RunDay]:
     """Every run's settlement of that party's day, oldest first."""
     days = visible_days().filter(settlement_date=day, statements__party=party)

@@ -17,6 +17,7 @@ _TITLES = {
     "system_sell_price": "System Sell Price",
     "system_buy_price": "System Buy Price",
     "total_bm_cashflow": "Total BM cashflow",
+    "balancing_services_volume": "Other balancing services (QAS)",
     "band": "Trading Neutrality Band",
     "is_lead": "Lead party",
     "loss_factor": "Loss factor (TLF)",

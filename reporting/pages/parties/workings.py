@@ -18,6 +18,7 @@ _HEADINGS = {
     "credited": "Energy of {bm_unit} credited to account {account}",
     "periods": "The whole market",
 }
+_BAND_FIGURES = ("accounts.band_volume", "periods.band", "periods.neutral_price")
 # More figures than are shown elsewhere, so that a product can be checked to the penny.
 _PLACES = 6
 
@@ -48,15 +49,19 @@ def explain_period(party_day: PartyDay, period: int) -> list[Group]:
 def _steps(
     level: str, row: Row, frames: dict[str, pl.DataFrame], rows: dict[str, list[Row]]
 ) -> Iterator[Step]:
+    unused = () if any(period["band"] for period in rows["periods"]) else _BAND_FIGURES
     for figure, formula in FORMULAS.items():
         own_level, _, name = figure.partition(".")
-        if own_level != level:
+        if own_level != level or figure in unused:
             continue
         inputs = []
-        for input_level, _, input_name in (each.partition(".") for each in formula.inputs):
+        for input_level, _, input_name in (
+            each.partition(".") for each in formula.inputs if each not in unused
+        ):
             column = figure_column(input_level, input_name, frames[input_level].schema[input_name])
             related = [row] if input_level == level else _related(row, level, rows[input_level], input_level)
-            inputs.append((column.label, _write([each[input_name] for each in related], column.unit)))
+            if related:
+                inputs.append((column.label, _write([each[input_name] for each in related], column.unit)))
         yield Step(formula, _write([row[name]], formula.unit), inputs)
 
 
@@ -69,8 +74,15 @@ def _related(row: Row, level: str, others: list[Row], other_level: str) -> list[
 
 
 def _write(values: list[object], unit: str) -> str:
-    written = "; ".join(map(_write_value, values)) or formats.MISSING
-    return f"{written} {unit}" if unit and any(value is not None for value in values) else written
+    return "; ".join(_with_unit(_write_value(value), unit) for value in values)
+
+
+def _with_unit(figure: str, unit: str) -> str:
+    if figure == formats.MISSING or not unit:
+        return figure
+    if unit.startswith("£"):
+        return f"£{figure}{unit[1:]}".replace("£−", "−£")
+    return f"{figure} {unit}"
 
 
 def _write_value(value: object) -> str:

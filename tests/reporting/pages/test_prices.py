@@ -1,0 +1,113 @@
+from datetime import date
+
+import plotly.graph_objects as go
+import pytest
+from django.contrib import admin
+from django.urls import reverse
+
+from reporting.market.datasets.prices import NET_ADJUSTMENTS, STACK, SYSTEM_PRICES
+from tests.reporting import small_market
+from tests.reporting.rows import DAY, action, price, settle, store
+
+pytestmark = pytest.mark.django_db
+
+
+def traces(chart):
+    go.Figure(chart.figure)  # refuses any property that Plotly does not have
+    return {trace["name"]: trace for trace in chart.traces if "name" in trace}
+
+
+def test_a_day_shows_recomputed_beside_published_and_gaps_as_gaps(client):
+    store(STACK, action(10, 50), action(10, 61, period=3))
+    store(SYSTEM_PRICES, price(50), price(60, period=3))
+    settle()
+    response = client.get(f"/prices/{DAY}/")
+    drawn = traces(response.context["price_chart"])
+    assert drawn["Published price"]["y"][:4] == [50, None, 60, None]
+    assert drawn["Recomputed price"]["y"][:4] == [50, None, 61, None]
+    assert "1 of 2 periods agree" in response.text
+    assert f'href="/prices/{DAY}/3/"' in response.text
+    assert "Contains BMRS data" in response.text
+
+
+def test_the_two_hours_that_share_a_name_are_told_apart(client):
+    long_day = date(2023, 10, 29)
+    store(SYSTEM_PRICES, *(price(period, period, settlement_date=long_day) for period in range(1, 51)))
+    response = client.get(f"/prices/{long_day}/")
+    assert len(traces(response.context["price_chart"])["Published price"]["y"]) == 50
+    assert "01:30 BST" in response.text
+    assert "01:30 GMT" in response.text
+
+
+@pytest.mark.parametrize("is_settled", [True, False])
+def test_a_period_names_the_action_that_set_its_price(client, is_settled):
+    # The bid at £45 cancels 5 MWh at £40, and the bid at £10 takes 8 MWh off the dearest offers.
+    offers = [action(20, 40), action(10, 70, unit="T_BIRCH-1"), action(6, 90, unit="T_CEDAR-1")]
+    store(STACK, *offers, action(-5, 45, unit="T_DAMSON-1"), action(-8, 10, unit="T_ELM-1"))
+    store(NET_ADJUSTMENTS, {"buy_price_adjustment": 1.5, "sell_price_adjustment": 0.0})
+    if is_settled:
+        settle()
+    response = client.get(f"/prices/{DAY}/1/")
+    for words in ("23.0 MWh short", "T_BIRCH-1, 1.000 MWh at £70.00", "adjuster added £1.50", "£71.50"):
+        assert words in response.text
+    drawn = traces(response.context["stack_chart"])
+    assert {name: sorted(trace["width"]) for name, trace in drawn.items()} == {
+        "Removed by arbitrage": [5, 5],
+        "Removed by PAR tagging": [7, 15],
+        "Sets the price": [1],
+        "Removed by NIV tagging": [2, 6, 8],
+    }
+
+
+def test_a_unit_s_name_stays_text(client):
+    store(STACK, action(10, 50, unit="=<img src=x>%{x}"))
+    response = client.get(f"/prices/{DAY}/1/")
+    assert "<img" not in response.text
+    label = traces(response.context["stack_chart"])["Sets the price"]["hovertext"][0]
+    assert label.startswith("=&lt;img src=x&gt;%&#123;x}")
+    assert ",'=<img" in client.get(f"/prices/{DAY}/1/?download=stack.csv").text
+
+
+def test_simulated_figures_say_so_on_the_page_and_in_the_download(client):
+    store(SYSTEM_PRICES, price(50), simulated=True)
+    page, download = client.get(f"/prices/{DAY}/"), client.get(f"/prices/{DAY}/?download=prices.csv")
+    assert "Simulated data" in page.text
+    assert "Contains BMRS data" not in page.text
+    assert 'filename="simulated-prices' in download["Content-Disposition"]
+    assert download.text.splitlines()[0].endswith(",simulated")
+
+
+@pytest.mark.parametrize(
+    ("address", "status", "words"),
+    [
+        ("/prices/", 200, "cashout load"),
+        (f"/prices/{DAY}/1/", 200, "cashout load"),
+        ("/prices/1995-01-01/1/", 200, "cashout load"),
+        ("/runs/", 200, "cashout load"),
+        (f"/runs/stacks/{DAY}/", 200, "No period of this day"),
+        ("/prices/2024-03-31/47/", 404, "has 46 periods"),
+        ("/prices/2024-02-30/", 404, "nothing at this address"),
+        ("/prices/9999-12-31/", 404, "nothing at this address"),
+        ("/prices/?date=soon", 400, "YYYY-MM-DD"),
+        (f"/prices/{DAY}/?run=7", 404, "No complete run 7"),
+        (f"/prices/{DAY}/?run={'9' * 30}", 400, "not a whole number"),
+        (f"/prices/{DAY}/?download=prices.doc", 400, "csv"),
+        ("/runs/compare/", 400, "Name two runs"),
+    ],
+)
+def test_an_empty_site_answers_plainly(client, address, status, words):
+    response = client.get(address)
+    assert response.status_code == status
+    assert words in response.text
+
+
+def test_admin_lists_and_shows_everything_stored_and_changes_none_of_it(admin_client):
+    small_market.store_small_market()
+    settle()
+    for model in admin.site._registry:
+        if model._meta.app_label in ("market", "runs"):
+            name = f"admin:{model._meta.app_label}_{model._meta.model_name}"
+            assert admin_client.get(reverse(f"{name}_changelist"), {"q": "ALDER"}).status_code == 200
+            if row := model.objects.first():
+                assert admin_client.get(reverse(f"{name}_change", args=[row.pk])).status_code == 200
+                assert admin_client.post(reverse(f"{name}_delete", args=[row.pk])).status_code == 403
