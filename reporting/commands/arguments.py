@@ -7,6 +7,7 @@ from typing import Any
 
 from reporting.dates import parse_settlement_date
 from reporting.errors import CashoutError
+from reporting.studies.saved_rules import find_rules
 from settlement.market import StackSource
 from settlement.rules import IN_FORCE, Rules, parse_rules
 
@@ -33,7 +34,10 @@ def date_range(options: dict[str, Any]) -> tuple[date, date]:
 
 def add_rules(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--rules", default=IN_FORCE, metavar="R", help="a regime, then any modifications, such as p78+p172"
+        "--rules",
+        default=IN_FORCE,
+        metavar="R",
+        help="a regime (or, with a database, a saved rule set), then any modifications, such as p78+p172",
     )
     parser.add_argument(
         "--set",
@@ -47,7 +51,18 @@ def add_rules(parser: ArgumentParser) -> None:
 
 
 def chosen_rules(options: dict[str, Any]) -> Rules:
-    return parse_rules(options["rules"], dict(options["overrides"]))
+    """A command that reads its inputs from files has no database, and so no saved rule sets."""
+    look_up = parse_rules if "paths" in options else find_rules
+    return look_up(options["rules"], dict(options["overrides"]))
+
+
+def add_sweep(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--sweep",
+        type=_setting,
+        metavar="NAME=A,B,…",
+        help="try each value of a parameter, such as par=1,50,500",
+    )
 
 
 def add_stack_source(parser: ArgumentParser) -> None:

@@ -9,6 +9,7 @@ from waitress import create_server
 from reporting.config.worker import start_embedded_worker
 from reporting.errors import CashoutError
 from reporting.runs.operations import resume_runs
+from reporting.studies.operations import resume_studies
 
 _HOST = "127.0.0.1"
 _THREADS = 8
@@ -27,9 +28,11 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
     """Serves the site until interrupted."""
     start_embedded_worker()
     if settings.REDIS_URL:
-        announce("Runs go to Redis, where `cashout worker` takes them.")
+        announce("Runs and studies go to Redis, where `cashout worker` takes them.")
     else:
-        resume_runs()  # the embedded queue went with the last process
+        # The embedded queues went with the last process.
+        resume_runs()
+        resume_studies()
     server = create_server(get_wsgi_application(), sockets=[listener], threads=_THREADS, ident="Cashout")
     announce(f"Cashout is at http://{_HOST}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
     with contextlib.suppress(KeyboardInterrupt):

@@ -1,4 +1,19 @@
-from django.urls import URLPattern
+from django.urls import path
 
-NAVIGATION: list[tuple[str, str]] = []
-urlpatterns: list[URLPattern] = []
+from reporting.pages.studies import periods, views
+
+NAVIGATION = [("studies", "Studies")]
+
+urlpatterns = [
+    path("studies/", views.StudyListPage.as_view(), name="studies"),
+    path("studies/new/", views.NewStudyPage.as_view(), name="new-study"),
+    path("studies/<int:study_id>/", views.StudyPage.as_view(), name="study"),
+    path("studies/<int:study_id>/progress/", views.ProgressView.as_view(), name="study-progress"),
+    path("studies/<int:study_id>/cancel/", views.CancelView.as_view(), name="cancel-study"),
+    path(
+        "studies/<int:study_id>/<date:day>/<int:period>/",
+        periods.StudyPeriodPage.as_view(),
+        name="study-period",
+    ),
+    path("prices/<date:day>/<int:period>/try/", periods.TryRulesPage.as_view(), name="try-rules"),
+]

@@ -16,8 +16,11 @@ class Command(CashoutCommand):
         parser.add_argument(
             "--concurrency", type=int, default=2, metavar="N", help="days at a time (default 2)"
         )
+        parser.add_argument(
+            "--queue", choices=settings.QUEUES, help="serve this queue alone (default: both, live first)"
+        )
 
-    def handle(self, *, concurrency: int, **options: Any) -> None:
+    def handle(self, *, concurrency: int, queue: str | None, **options: Any) -> None:
         if not settings.REDIS_URL:
             raise CashoutError(
                 "A separate worker needs REDIS_URL. Without it, each command has a worker of its own."
@@ -27,6 +30,7 @@ class Command(CashoutCommand):
         # Each child gets its share of the cores, where Polars would give every one of them all.
         os.environ.setdefault("POLARS_MAX_THREADS", str(max((os.cpu_count() or 1) // concurrency, 1)))
         celery = [sys.executable, "-m", "celery", "--app", "reporting.config", "worker", "--loglevel", "INFO"]
+        celery.append(f"--queues={queue or ','.join(settings.QUEUES)}")
         # A new program: the children must be forked from a process in which Polars has started no threads.
         os.execv(
             sys.executable, [*celery, f"--concurrency={concurrency}", f"--hostname=worker-{os.getpid()}@%h"]

@@ -1,0 +1,120 @@
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+from django.urls import reverse
+from django.utils import timezone
+
+from reporting.commands import arguments
+from reporting.commands.base import CashoutCommand
+from reporting.commands.output import as_table, fixed
+from reporting.commands.waiting import Headway, prepare_worker, wait_for
+from reporting.errors import CashoutError
+from reporting.market.downloads import stream_download
+from reporting.runs.statements import LINE_TITLES
+from reporting.studies import queries
+from reporting.studies.exports import export_prices
+from reporting.studies.models import Status, Study, Variant
+from reporting.studies.operations import start_study
+from reporting.studies.plans import Plan, parse_sweep
+from reporting.studies.saved_rules import find_rules
+from reporting.studies.summaries import describe_coverage, describe_lacking_inputs, title_of
+from settlement.rules import IN_FORCE
+
+_MOVES_SHOWN = 5
+_PARTIES_SHOWN = 10
+_MEASURES = {
+    "Price": pl.col("price"),
+    "Baseline mean": fixed("baseline_mean", 2),
+    "What-if mean": fixed("mean", 2),
+    "Mean change": fixed("mean_change", 2),
+    "Lowest": fixed("lowest_change", 2),
+    "Highest": fixed("highest_change", 2),
+    "Moved": pl.col("periods_moved"),
+    "Defaulted": pl.format("{} -> {}", "baseline_defaults", "defaults"),
+}
+_MOVES = {
+    "Date": pl.col("settlement_date"),
+    "Period": pl.col("settlement_period"),
+    **{
+        f"{kind} {title}": fixed(f"{prefix}system_{side}_price", 2)
+        for side, title in queries.SIDES.items()
+        for prefix, kind in (("baseline_", "Baseline"), ("", "What-if"))
+    },
+}
+_GAINS = {
+    "Party": pl.col("party"),
+    "Gain": pl.col("gain"),
+    **{title: pl.col(line) for line, title in LINE_TITLES.items() if line != "net"},
+    "Partial days": pl.col("partial_days"),
+}
+
+
+class Command(CashoutCommand):
+    help = "Works out what prices and charges would have been under other rules, a Celery task for each day."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        arguments.add_date_range(parser)
+        arguments.add_rules(parser)
+        parser.add_argument(
+            "--against",
+            default=IN_FORCE,
+            metavar="R",
+            help="the baseline, which --set and --sweep leave alone (default: the rules in force)",
+        )
+        arguments.add_sweep(parser)
+        arguments.add_format(parser)
+
+    def handle(self, *, output_format: str, **options: Any) -> None:
+        plan = Plan(
+            *arguments.date_range(options),
+            rules=arguments.chosen_rules(options),
+            against=find_rules(options["against"]),
+            sweep=options["sweep"] and parse_sweep(*options["sweep"]),
+        )
+        prepare_worker()
+        study = start_study(plan, now=timezone.now())
+        _wait_for_study(study)
+        if output_format == "table":
+            self.stdout.write("\n\n".join([_preamble(study), *_tables(study), _link(study)]))
+            return
+        for piece in stream_download(map(export_prices, queries.what_ifs(study)), output_format):
+            self.stdout.write(piece.decode(), ending="")
+        self.note(f"{_preamble(study)}\n{_link(study)}")
+
+
+def _wait_for_study(study: Study) -> None:
+    def look() -> Headway:
+        study.refresh_from_db(fields=["status", "error"])
+        coverage = queries.read_coverage(study)
+        return Headway(coverage.days_done, coverage.days, study.status != Status.RUNNING)
+
+    wait_for(str(study), look)
+    if study.status != Status.COMPLETE:
+        raise CashoutError(f"{study} failed on {study.error}" if study.error else f"{study} was cancelled.")
+
+
+def _preamble(study: Study) -> str:
+    title = f"{study}: {title_of(study)}, {study.first_date} to {study.last_date}."
+    return "\n".join([title, *describe_coverage(study), *describe_lacking_inputs(study)])
+
+
+def _link(study: Study) -> str:
+    return f"Charts and downloads: {reverse('study', args=[study.id])}"
+
+
+def _tables(study: Study) -> Iterator[str]:
+    swept = {study.swept_parameter: pl.col("swept_value")} if study.swept_parameter else {}
+    if (measures := queries.read_measures(study)).height:
+        yield f"Prices in £/MWh, and counts of periods:\n{as_table(measures, swept | _MEASURES)}"
+    if not swept:
+        yield from _details(*queries.what_ifs(study))
+
+
+def _details(variant: Variant) -> Iterator[str]:
+    if (moved := queries.moved_periods(queries.read_prices(variant))).height:
+        yield f"The periods that moved most:\n{as_table(moved.head(_MOVES_SHOWN), _MOVES)}"
+    if (gains := queries.read_gains(variant, None)) is not None:
+        most = gains.filter(pl.col("gain").abs().rank("ordinal", descending=True) <= _PARTIES_SHOWN)
+        yield f"Who gains (+) and loses (-) most, in pounds:\n{as_table(most, _GAINS)}"

@@ -1,0 +1,99 @@
+"""One period under two sets of rules: a study's, or any that a visitor tries."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.http import urlencode
+
+from reporting.pages.kit.parameters import require_period
+from reporting.pages.kit.views import Page
+from reporting.pages.prices.explanation import explain
+from reporting.pages.prices.stack_chart import stack_chart
+from reporting.pages.prices.tables import stack_table
+from reporting.pages.studies.addresses import chosen_variant, variant_url
+from reporting.parties.access import Access
+from reporting.runs.periods import PricedPeriod
+from reporting.studies.days import choices_of
+from reporting.studies.forms import RulesForm
+from reporting.studies.models import Status, Study
+from reporting.studies.periods import price_period
+from reporting.studies.queries import SIDES, baseline_of
+from settlement.errors import RulesError
+from settlement.rules import IN_FORCE, NamedRules
+
+
+class TryRulesPage(Page):
+    access = Access.PUBLIC
+    section = "prices"
+    template_name = "studies/period.html"
+
+    def get(self, request: HttpRequest, **address: Any) -> HttpResponseBase:
+        # The form sends every field, and a link worth passing on has only those that were filled in.
+        filled = [(name, value) for name, values in request.GET.lists() for value in values if value]
+        if any("" in values for _, values in request.GET.lists()):
+            return redirect(f"{request.path}?{urlencode(filled)}")
+        return super().get(request, **address)
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        day, period = address["day"], address["period"]
+        require_period(day, period)
+        form = RulesForm(self.request.GET, prices_only=True)
+        if not form.is_valid():
+            return {"form": form}
+        try:
+            priced = price_period(day, period, [NamedRules(), form.rules], as_of=None)
+        except RulesError as error:
+            form.add_error(None, str(error))
+            return {"form": form}
+        names = {"rules": str(form.rules), "against": IN_FORCE}
+        return {"form": form, **names, **(_comparison(*priced, **names) if priced else {})}
+
+
+class StudyPeriodPage(Page):
+    """Worked out again from the study's own copy of its rules, and from its inputs as they then stood."""
+
+    access = Access.PUBLIC
+    section = "studies"
+    template_name = "studies/period.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        day, period = address["day"], address["period"]
+        require_period(day, period)
+        study = get_object_or_404(
+            Study, id=address["study_id"], status=Status.COMPLETE, days__settlement_date=day
+        )
+        variant = chosen_variant(self.request, study)
+        rules = [baseline_of(study), variant]
+        priced = price_period(day, period, rules, as_of=study.as_of_load_id, choices=choices_of(study))
+        if priced is None:
+            raise Http404(f"{study} did not price this period.")
+        names = {"rules": variant.name, "against": study.against}
+        study_url = variant_url(study, variant.position)
+        return {"study": study, "study_url": study_url, **names, **_comparison(*priced, **names)}
+
+
+def _comparison(*priced: PricedPeriod, rules: str, against: str) -> dict[str, Any]:
+    baseline, what_if = priced
+    changes = {
+        side: what_if.price[f"system_{side}_price"] - baseline.price[f"system_{side}_price"] for side in SIDES
+    }
+    panels = [
+        {
+            "key": key,
+            "name": name,
+            "price": each.price,
+            "explanation": explain(each),
+            "chart": stack_chart(f"{key}-stacks", f"The stacks under {name}", each.stack, each.price),
+        }
+        for key, name, each in (("what-if", rules, what_if), ("baseline", against, baseline))
+    ]
+    table = replace(stack_table(what_if.stack), key="what-if-stack", title=f"Every action, under {rules}")
+    return {
+        "price": what_if.price,
+        "baseline": baseline.price,
+        "changes": changes,
+        "panels": panels,
+        "stack_table": table,
+    }

@@ -1,0 +1,86 @@
+"""One day of a study, under each of its variants."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from reporting.runs.inputs import SOURCES, read_day
+from reporting.studies import tallies
+from reporting.studies.models import Study, Variant
+from settlement.charges import compute_neutral_prices
+from settlement.market import Choices, PricedMarket, PriceSource, bill_market, price_market
+from settlement.market.billing_prices import billing_prices
+from settlement.pricing.periods import join_by_period
+from settlement.schema import PERIOD_KEY
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    variant: Variant
+    prices: pl.DataFrame  # with the baseline's beside them
+    neutral_prices: pl.DataFrame | None
+    tallies: dict[str, pl.DataFrame]
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    prices: pl.DataFrame
+    statements: pl.DataFrame | None
+    periods_not_repriced: int
+
+
+@dataclass(frozen=True, eq=False)
+class DayResult:
+    baseline: Baseline
+    outcomes: list[Outcome]
+
+
+def choices_of(study: Study) -> Choices:
+    return Choices(bill_at_recomputed_prices=True, until=study.started_at)
+
+
+def work_out_day(study: Study, day: date) -> DayResult:
+    """The inputs are read once, and only one variant's workings are in memory at a time."""
+    first, *others = variants = list(study.variants.all())
+    as_of, choices = study.as_of_load_id, choices_of(study)
+    inputs = read_day(day, as_of, *variants, prices_only=not _holds_party_data(day, as_of))
+    baseline = _baseline(price_market(inputs, first.on(day), choices))
+    return DayResult(
+        baseline,
+        [_outcome(each, day, price_market(inputs, each.on(day), choices), baseline) for each in others],
+    )
+
+
+def _holds_party_data(day: date, as_of: int) -> bool:
+    private = (dataset for dataset in SOURCES.values() if dataset.private and dataset.is_dated)
+    return any(
+        each.model.objects.as_of(as_of).filter(**{"settlement_date": day}).exists() for each in private
+    )
+
+
+def _baseline(market: PricedMarket) -> Baseline:
+    prices = market.prices.select(*PERIOD_KEY, pl.exclude(PERIOD_KEY).name.prefix("baseline_"))
+    if (bills := bill_market(market)) is None:
+        return Baseline(prices, None, 0)
+    not_repriced = bills.charges.periods.filter(price_source=PriceSource.PUBLISHED.value)
+    return Baseline(prices, bills.statements.parties, not_repriced.height)
+
+
+def _outcome(variant: Variant, day: date, market: PricedMarket, baseline: Baseline) -> Outcome:
+    rule_set, tallied = market.rules.on(day), {}
+    has_band = bool(rule_set.band or rule_set.band_schedule)
+    if baseline.statements is not None and (bills := bill_market(market)):
+        tallied[tallies.GAINS] = tallies.tally_gains(bills.statements.parties, baseline.statements)
+        if has_band:
+            tallied[tallies.IMBALANCE_SIZES] = tallies.tally_imbalance_sizes(bills)
+            tallied[tallies.BAND_CASHFLOWS] = tallies.tally_band_cashflows(bills)
+    prices = join_by_period(market.prices, baseline.prices)
+    return Outcome(variant, prices, _neutral_prices(market) if has_band else None, tallied)
+
+
+def _neutral_prices(market: PricedMarket) -> pl.DataFrame:
+    """They come from the exchanges, so need no party's data."""
+    prices = billing_prices(market)
+    neutral = compute_neutral_prices(market.party_data.charge_inputs, prices, market.rules)
+    return join_by_period(neutral, prices.select(*PERIOD_KEY, "price_source"))

@@ -1,0 +1,131 @@
+from collections.abc import Sequence
+from datetime import datetime
+from functools import partial
+from importlib.metadata import version
+
+import polars as pl
+from django.contrib.auth.models import User
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from kombu.exceptions import OperationalError
+
+from reporting.config.celery import send
+from reporting.database.frames import column_types, write_frame
+from reporting.database.locks import exclusive_transaction
+from reporting.errors import CashoutError
+from reporting.market.queries import latest_load_id
+from reporting.parties.access import Visitor
+from reporting.runs.inputs import dates_with_inputs
+from reporting.studies.days import DayResult, work_out_day
+from reporting.studies.models import ComparedPrice, NeutralPrice, Status, Study, StudyDay, Tally, Variant
+from reporting.studies.plans import MOST_RUNNING_PER_USER, Plan
+from reporting.studies.queries import may_cancel
+from reporting.studies.tallies import add_to_tally
+
+STUDY_DAY_TASK = "studies.study_day"
+
+
+def start_study(plan: Plan, *, now: datetime, started_by: User | None = None) -> Study:
+    """Records a study of the days that have inputs, and queues a task for each."""
+    as_of = latest_load_id()
+    dates = dates_with_inputs(plan.first_date, plan.last_date, as_of)
+    if not dates:
+        raise CashoutError(
+            f"Nothing to study from {plan.first_date} to {plan.last_date}: "
+            "no stack, Balancing Mechanism data, meters or contracts are held for those days."
+        )
+    variants = plan.variants(dates)
+    with exclusive_transaction("start a study"):
+        running = Study.objects.filter(started_by=started_by, status=Status.RUNNING)
+        if started_by and running.count() >= MOST_RUNNING_PER_USER:
+            raise CashoutError(
+                f"You have {MOST_RUNNING_PER_USER} studies running. Wait for one to finish, or cancel one."
+            )
+        study = Study.objects.create(
+            first_date=plan.first_date,
+            last_date=plan.last_date,
+            rules=str(plan.rules),
+            against=str(plan.against),
+            swept_parameter=plan.sweep.parameter.name if plan.sweep else "",
+            as_of_load_id=as_of,
+            software_version=version("gb-cashout"),
+            started_by=started_by,
+            started_at=now,
+        )
+        for variant in variants:
+            variant.study = study
+        Variant.objects.bulk_create(variants)
+        days = StudyDay.objects.bulk_create(StudyDay(study=study, settlement_date=day) for day in dates)
+        transaction.on_commit(partial(_queue_new_study, study, days, now))
+    return study
+
+
+def _queue_new_study(study: Study, days: Sequence[StudyDay], now: datetime) -> None:
+    try:
+        for day in days:
+            send(STUDY_DAY_TASK, day.id)
+    except OperationalError as error:
+        _stop(study.id, Status.FAILED, now, f"the queue could not be reached: {error}")
+        raise CashoutError("The study did not start, as the queue is down. Try again later.") from error
+
+
+def resume_studies() -> None:
+    """Queues every unfinished day again. A day that is done twice is stored once."""
+    for day in StudyDay.objects.filter(study__status=Status.RUNNING, finished_at=None).order_by("id"):
+        send(STUDY_DAY_TASK, day.id)
+
+
+def cancel_study(study: Study, user: Visitor, *, now: datetime) -> bool:
+    """False where it had already ended. The tasks still queued find nothing to do."""
+    if not may_cancel(user, study):
+        raise PermissionDenied
+    return _stop(study.id, Status.CANCELLED, now)
+
+
+def fail_study(study_day_id: int, cause: str, *, now: datetime) -> None:
+    day = StudyDay.objects.get(id=study_day_id)
+    _stop(day.study_id, Status.FAILED, now, f"{day.settlement_date}: {cause}")
+
+
+@transaction.atomic
+def _stop(study_id: int, status: Status, now: datetime, error: str = "") -> bool:
+    running = Study.objects.filter(id=study_id, status=Status.RUNNING)
+    if not running.update(status=status, error=error, finished_at=now):
+        return False
+    for model in (ComparedPrice, NeutralPrice, Tally):
+        model.objects.filter(variant__study=study_id).delete()
+    return True
+
+
+def study_day(study_day_id: int, *, now: datetime) -> None:
+    waiting = StudyDay.objects.filter(id=study_day_id, finished_at=None, study__status=Status.RUNNING)
+    if day := waiting.select_related("study").first():
+        _store_day(day, work_out_day(day.study, day.settlement_date), now)
+
+
+@transaction.atomic
+def _store_day(day: StudyDay, result: DayResult, now: datetime) -> None:
+    # The lock makes days finish one at a time: each is tallied once, and one sees that it is the last.
+    study = Study.objects.select_for_update(no_key=True).get(id=day.study_id)
+    is_wanted = study.status == Status.RUNNING and study.days.filter(id=day.id, finished_at=None).update(
+        finished_at=now,
+        has_party_data=result.baseline.statements is not None,
+        periods_not_repriced=result.baseline.periods_not_repriced,
+    )
+    if not is_wanted:
+        return
+    for outcome in result.outcomes:
+        _write_periods(ComparedPrice, outcome.variant, outcome.prices)
+        if outcome.neutral_prices is not None:
+            _write_periods(NeutralPrice, outcome.variant, outcome.neutral_prices)
+        for name, frame in outcome.tallies.items():
+            tally, _ = Tally.objects.get_or_create(variant=outcome.variant, name=name)
+            tally.parquet = add_to_tally(name, bytes(tally.parquet), frame)
+            tally.save()
+    if not study.days.filter(finished_at=None).exists():
+        Study.objects.filter(id=study.id).update(status=Status.COMPLETE, finished_at=now)
+
+
+def _write_periods(model: type[ComparedPrice | NeutralPrice], variant: Variant, rows: pl.DataFrame) -> None:
+    columns = [column for column in column_types(model) if column != "id"]
+    write_frame(model, rows.with_columns(variant_id=variant.id).select(columns))

@@ -1,0 +1,45 @@
+"""What a study covered and lacked, in a few sentences that name no party."""
+
+import polars as pl
+
+from reporting.studies import queries
+from reporting.studies.models import Study
+from reporting.wording import count
+
+
+def title_of(study: Study) -> str:
+    swept = f", sweeping {study.swept_parameter}," if study.swept_parameter else ""
+    return f"{study.rules}{swept} against {study.against}"
+
+
+def describe_coverage(study: Study) -> list[str]:
+    coverage, periods = queries.read_coverage(study), queries.count_periods(study)
+    lines = [
+        f"Recomputed {count(periods, 'period')} of {count(coverage.days, 'day')} under each set of rules."
+    ]
+    if not periods:
+        lines = ["No period was priced: that takes a stack, or notifications, pairs and acceptances."]
+    if without_inputs := (study.last_date - study.first_date).days + 1 - coverage.days:
+        lines.append(f"Left out {count(without_inputs, 'day')} with no inputs.")
+    if not coverage.days_with_party_data:
+        lines.append("No meter or contract data is held for these days, so who gains and loses is not known.")
+    elif coverage.days_with_party_data < coverage.days:
+        held = count(coverage.days_with_party_data, "day")
+        lines.append(f"Gains and losses cover only the {held} for which meter or contract data is held.")
+    if coverage.periods_not_repriced:
+        lines.append(
+            f"For want of a stack, charges use the published price under all the rules in "
+            f"{count(coverage.periods_not_repriced, 'period')}: a change of price does not show there."
+        )
+    return lines
+
+
+def describe_lacking_inputs(study: Study) -> list[str]:
+    lacking = (
+        pl.concat(map(queries.read_lacking_inputs, queries.what_ifs(study)))
+        .group_by("input")
+        .agg(pl.max_horizontal("periods", "baseline_periods").max())
+        .sort("input")
+    )
+    listed = ", ".join(f"{name} ({count(periods, 'period')})" for name, periods in lacking.iter_rows())
+    return [f"Not held, so priced without: {listed}."] if listed else []
