@@ -1,0 +1,28 @@
+import os
+
+from reporting.config.settings.queue import REDIS_URL
+
+# The schedule fetches nothing until it is told where from.
+SYNC_URL = os.environ.get("CASHOUT_SYNC_URL", "").strip()
+SYNC_DATASETS = os.environ.get("CASHOUT_SYNC_DATASETS", "").replace(",", " ").split()
+
+
+def _every(seconds: int, task: str) -> dict[str, object]:
+    # A tick that waits behind other work lapses, since the next does the same.
+    return {"task": task, "schedule": seconds, "options": {"expires": 2 * seconds}}
+
+
+CELERY_BEAT_SCHEDULE = {
+    "follow-loads": _every(5, "sync.follow_loads"),
+    **({"poll": _every(60, "sync.poll")} if SYNC_URL else {}),
+}
+
+# A load is one transaction, so its progress cannot be told through the database.
+_IN_PROCESS = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
+_IN_REDIS = {
+    "BACKEND": "django.core.cache.backends.redis.RedisCache",
+    "LOCATION": REDIS_URL,
+    "KEY_PREFIX": os.environ.get("CASHOUT_REDIS_PREFIX", "cashout:"),
+    "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1},
+}
+CACHES = {"default": _IN_PROCESS, "progress": _IN_REDIS if REDIS_URL else _IN_PROCESS}

@@ -1,0 +1,106 @@
+from django.conf import settings
+from django.db import models
+
+# Fetching
+
+
+class FetchedWindow(models.Model):
+    """What became of the last request for one window of one feed."""
+
+    base_url = models.TextField()
+    dataset = models.CharField(max_length=40)
+    start_at = models.DateTimeField()
+    fetched_at = models.DateTimeField(null=True)
+    failed_at = models.DateTimeField(null=True, help_text="Empty unless the last try failed.")
+    sha256 = models.CharField("SHA-256", max_length=64, blank=True)
+    is_complete = models.BooleanField(default=False, help_text="It had no gap, and awaited no rerun.")
+    in_unfinished_backfill = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["base_url", "start_at", "dataset"], name="one_record_a_window")
+        ]
+
+
+class FeedState(models.Model):
+    dataset = models.CharField(max_length=40, primary_key=True)
+    scheduled_from_date = models.DateField(null=True, help_text="The first day that the schedule fetches.")
+    fetched_at = models.DateTimeField(null=True)
+    paused_until_at = models.DateTimeField(null=True, help_text="As the source asked, with Retry-After.")
+    error = models.TextField(blank=True, help_text="Why the last sync of this dataset failed.")
+
+
+class Upload(models.Model):
+    """A file on its way to being loaded. Permission to add one is permission to load data."""
+
+    class Status(models.TextChoices):
+        WAITING = "waiting"
+        LOADING = "loading"
+        STORED = "stored"
+        FAILED = "failed"
+
+    name = models.TextField()
+    size = models.BigIntegerField(help_text="In bytes.")
+    uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    uploaded_at = models.DateTimeField()
+    status = models.CharField(max_length=7, choices=Status, default=Status.WAITING)
+    finished_at = models.DateTimeField(null=True)
+    load = models.ForeignKey("market.Load", models.PROTECT, null=True, related_name="+")
+    error = models.TextField(blank=True)
+
+    class Meta:
+        default_permissions = ["add", "view"]
+
+    def __str__(self) -> str:
+        return f"Upload {self.pk}: {self.name}"
+
+
+class UploadPart(models.Model):
+    """Some of the file. It waits in the database, which is all that a worker shares with the site."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="parts")
+    content = models.BinaryField()
+
+
+# Following loads
+
+
+class Holding(models.Model):
+    """What one dataset held after a load. Periods are numbered as in stretches.py."""
+
+    dataset = models.CharField(max_length=40, primary_key=True)
+    counted_load_id = models.BigIntegerField(default=0)
+    loaded_at = models.DateTimeField(null=True)
+    row_count = models.BigIntegerField(default=0)
+    stretches = models.JSONField(default=list, help_text="[first, end] of each run of periods with rows.")
+    holes = models.JSONField(default=list, help_text="[first, end, how many units, some of their ids].")
+
+
+class LoadCursor(models.Model):
+    """One row: the last load whose days have been marked for a run or a check."""
+
+    followed_load_id = models.BigIntegerField(default=0)
+
+
+class PriceCheck(models.Model):
+    """How a day's newest recomputed prices compare with the published ones. Counts are of periods."""
+
+    class Outcome(models.TextChoices):
+        AGREES = "agrees"
+        DIFFERS = "differs"
+        NOTHING_TO_COMPARE = "nothing-to-compare", "Nothing to compare"
+        RUN_FAILED = "run-failed", "Run failed"
+
+    settlement_date = models.DateField(primary_key=True)
+    inputs_load_id = models.BigIntegerField(help_text="The last load that changed the day's inputs.")
+    pending_since_at = models.DateTimeField(
+        null=True, db_index=True, help_text="Empty unless a new run or check is due."
+    )
+
+    outcome = models.CharField(max_length=18, choices=Outcome, null=True)
+    run = models.ForeignKey("runs.Run", models.SET_NULL, null=True, related_name="+")
+    checked_at = models.DateTimeField(null=True)
+    compared_count = models.IntegerField(default=0)
+    differing_count = models.IntegerField(default=0)
+    largest_difference = models.FloatField(null=True, help_text="In £/MWh.")
+    prices_alone = models.BooleanField(default=False, help_text="A fault in party data left no statements.")
