@@ -1,0 +1,1 @@
+"""Published worked examples, each computed on request by the code that settles real data. No Django."""
