@@ -15,3 +15,16 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} in {self.party}"
+
+
+class Token(models.Model):
+    """Lets a script call the API as its user. The secret is shown once, and only its hash is kept."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100, help_text="What will use it, so that you know which to revoke.")
+    sha256 = models.CharField("SHA-256", max_length=64, unique=True, editable=False)
+    ending = models.CharField(max_length=4, editable=False, help_text="The secret's last characters.")
+    created_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.user})"

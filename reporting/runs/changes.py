@@ -9,9 +9,8 @@ from django.db.models import Q, QuerySet
 from reporting.database.frames import read_frame
 from reporting.market.datasets import Dataset
 from reporting.market.datasets.prices import SYSTEM_PRICES
-from reporting.market.datasets.units import UNITS
 from reporting.market.models.base import DatasetChange
-from reporting.market.queries import read_rows
+from reporting.parties.rows import visible_to
 from reporting.runs.inputs import SOURCES, lookups_for
 from reporting.runs.models import Run, RunDay
 from reporting.runs.queries import read_prices, read_statements, visible_days
@@ -21,7 +20,6 @@ from settlement.charges.columns import LINES
 from settlement.schema import PERIOD_KEY
 
 INPUT_CHANGE_COLUMNS = ["dataset", "row", "field", "before", "after"]
-_PARTY_COLUMNS = ("party", "seller", "buyer", "subsidiary_party", "lead_party")
 _DUST = 1e-9
 
 
@@ -104,7 +102,9 @@ def _input_changes(
         Q(load__gt=earlier, load__lte=later) | Q(superseded_by__gt=earlier, superseded_by__lte=later)
     )
     before, after = (
-        _visible(dataset, read_frame(touched.as_of(load), list(dataset.types)), parties, load).with_columns(
+        read_frame(
+            touched.as_of(load).filter(visible_to(parties, dataset, load)), list(dataset.types)
+        ).with_columns(
             row=pl.concat_str(pl.col(dataset.key).cast(pl.String), separator=" ", ignore_nulls=True)
         )
         for load in (before_load, after_load)
@@ -131,13 +131,3 @@ def _input_changes(
     ]
     labelled = pl.concat(changes, how="diagonal").with_columns(dataset=pl.lit(dataset.title))
     return labelled.select(INPUT_CHANGE_COLUMNS).sort("row", "field")
-
-
-def _visible(dataset: Dataset, rows: pl.DataFrame, parties: list[str] | None, as_of: int) -> pl.DataFrame:
-    if not dataset.private or parties is None or rows.is_empty():
-        return rows
-    is_own = [pl.col(column).is_in(parties) for column in _PARTY_COLUMNS if column in rows.columns]
-    if "bm_unit" in rows.columns:
-        own_units = read_rows(UNITS, as_of=as_of, columns=["bm_unit"], lead_party__in=parties)["bm_unit"]
-        is_own.append(pl.col("bm_unit").is_in(own_units.implode()))
-    return rows.filter(pl.any_horizontal(is_own))

@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from reporting.api.v1 import catalogue, datasets
 
-urlpatterns: list[URLPattern] = []
+app_name = "api"
+
+urlpatterns = [*catalogue.urlpatterns, *datasets.urlpatterns]

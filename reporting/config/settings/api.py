@@ -2,6 +2,8 @@ import os
 
 from django.core.exceptions import ImproperlyConfigured
 
+from reporting.config.settings.site import INSTALLED_APPS
+
 
 def _whole_number(variable: str, default: int) -> int:
     text = os.environ.get(variable) or str(default)
@@ -15,3 +17,20 @@ API_REQUESTS_PER_MINUTE = _whole_number("CASHOUT_API_REQUESTS_PER_MINUTE", 60_00
 API_CACHE_MEGABYTES = _whole_number("CASHOUT_API_CACHE_MEGABYTES", 64)
 # The reverse proxies in front of the site, each of which adds an address to X-Forwarded-For.
 PROXY_COUNT = _whole_number("CASHOUT_PROXY_COUNT", 0)
+
+INSTALLED_APPS += ["drf_spectacular", "drf_spectacular_sidecar"]
+
+REST_FRAMEWORK = {
+    "DEFAULT_SCHEMA_CLASS": "reporting.api.v1.openapi.RouteSchema",
+    "EXCEPTION_HANDLER": "reporting.api.v1.errors.error_response",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Cashout",
+    "DESCRIPTION": "GB balancing market data, with prices and charges worked out again from their inputs.",
+    "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [],  # choices stay in place, and get no generated names
+    "SORT_OPERATION_PARAMETERS": False,
+}

@@ -1,0 +1,143 @@
+"""A route for each declared dataset, and one for its history."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, ClassVar
+
+import polars as pl
+from django.db.models import Q, QuerySet
+from django.urls import URLPattern, path
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound, ValidationError
+
+from reporting.api.v1 import selection
+from reporting.api.v1.aggregates import DATASET_SUMMARIES
+from reporting.api.v1.fields import LARGEST_ID, MOST_PERIODS, NumberField, RepeatedField, TextField, TimeField
+from reporting.api.v1.ranges import TimeRange
+from reporting.api.v1.serializers import AnyField, Parameters, with_fields
+from reporting.api.v1.tables import Frames, TableView
+from reporting.api.versions import DataVersion
+from reporting.database.frames import read_frame
+from reporting.market.datasets import DATASETS, Dataset
+from reporting.market.datasets.units import UNITS
+from reporting.market.downloads import dataset_download
+from reporting.market.models.base import Load
+from reporting.parties.access import Access
+from reporting.parties.rows import visible_to
+from settlement.schema import TIME
+
+AS_OF_HEADER = "Cashout-As-Of-Load"
+
+
+class DatasetView(TableView):
+    dataset: ClassVar[Dataset]
+    as_of: int
+
+    @classmethod
+    @cache
+    def columns(cls) -> Mapping[str, Any]:
+        return dataset_download(cls.dataset, pl.DataFrame(schema=cls.dataset.types), simulated=False).schema
+
+    def read(self, version: DataVersion, **address: Any) -> Frames:
+        frames = selection.read_in_order(self.dataset, self.chosen_rows(version).as_of(self.as_of))
+        return (dataset_download(self.dataset, frame, simulated=False) for frame in frames)
+
+    def headers_for(self, version: DataVersion) -> Mapping[str, str]:
+        return {AS_OF_HEADER: str(self.as_of)}
+
+    def chosen_rows(self, version: DataVersion) -> Any:
+        """Every version of the rows that were asked for and may be seen. Sets `as_of`."""
+        self.as_of = self._chosen_load(version)
+        if not selection.was_loaded(self.dataset, self.as_of):
+            when = "has ever been" if self.as_of == version.load_id else "had by then been"
+            raise NotFound(f"Nothing {when} loaded into {self.dataset.name}.", "never_loaded")
+        chosen = Q(**{name: values for name, values in self.asked.items() if name.endswith("__in")})
+        if "window" in self.asked:
+            chosen &= selection.starting_in(self.asked["window"], self.dataset)
+        return self.dataset.model.objects.filter(chosen, visible_to(self.parties, self.dataset, self.as_of))
+
+    def _chosen_load(self, version: DataVersion) -> int:
+        if "as_of" in self.asked and "as_of_load" in self.asked:
+            raise ValidationError({"asOfLoad": "Give this or asOf, not both."})
+        if "as_of" in self.asked:
+            return min(selection.load_at(self.asked["as_of"]), version.load_id)
+        load_id: int = self.asked.get("as_of_load", version.load_id)
+        if load_id > version.load_id:
+            raise ValidationError({"asOfLoad": f"The latest load is {version.load_id}."})
+        return load_id
+
+
+class HistoryView(DatasetView):
+    @classmethod
+    @cache
+    def columns(cls) -> Mapping[str, Any]:
+        versions = {"load": pl.Int64, "loadTime": TIME, "supersededByLoad": pl.Int64, "standing": pl.Boolean}
+        return {**super().columns(), **versions}
+
+    def read(self, version: DataVersion, **address: Any) -> Frames:
+        rows = self.chosen_rows(version).filter(load__lte=self.as_of)
+        if "load" in self.asked:
+            rows = rows.filter(selection.changed_by(self.asked["load"], self.dataset))
+            rows = rows if self.asked["load"] <= self.as_of else rows.none()
+        return self._with_their_loads(rows)
+
+    def _with_their_loads(self, rows: "QuerySet[Any]") -> Iterator[pl.DataFrame]:
+        superseded_by = pl.when(pl.col("superseded_by_id") <= self.as_of).then("superseded_by_id")
+        for frame in selection.read_in_order(self.dataset, rows, ["load_id", "superseded_by_id"]):
+            loads = Load.objects.filter(id__in=frame["load_id"].unique().to_list())
+            times = read_frame(loads, ["id", "loaded_at"])
+            versions = frame.select(
+                load="load_id",
+                loadTime=pl.col("load_id").replace_strict(times["id"], times["loaded_at"], return_dtype=TIME),
+                supersededByLoad=superseded_by,
+                standing=superseded_by.is_null(),
+            )
+            yield dataset_download(self.dataset, frame, simulated=False).hstack(versions)
+
+
+def _filters(dataset: Dataset) -> Iterator[tuple[str, AnyField]]:
+    """One for each stored text, whole number and flag."""
+    for name, column in {**dataset.fields, **dataset.extra_fields}.items():
+        if isinstance(column, str) and (each := _filter_value(column, dataset.types[column])):
+            yield name, RepeatedField(each, source=f"{column}__in")
+
+
+def _filter_value(column: str, dtype: Any) -> AnyField | None:
+    if column == "settlement_period":
+        return NumberField(1, MOST_PERIODS)
+    if dtype in (pl.Int32, pl.Int64):
+        return NumberField(-LARGEST_ID, LARGEST_ID)
+    if dtype == pl.Boolean:
+        return serializers.BooleanField()
+    return TextField() if dtype == pl.String else None
+
+
+def _routes(dataset: Dataset) -> Iterator[URLPattern]:
+    as_of: dict[str, AnyField] = {
+        "as_of": TimeField(help_text="The rows as they were held here at this time."),
+        "as_of_load": NumberField(help_text="The rows as they were held after this load."),
+    }
+    base = TimeRange if selection.time_key(dataset) else Parameters
+    parameters = with_fields(base, [*_filters(dataset), *as_of.items()])
+    load = NumberField(help_text="Only the rows that this load added or superseded.")
+    shared = {
+        "dataset": dataset,
+        "access": Access.SIGNED_IN if dataset.private else Access.PUBLIC,
+        "figures": "published" if dataset.code or dataset is UNITS else "entered",
+    }
+    note = "\n\nOnly the rows of the caller's parties." if dataset.private else ""
+    standing = {
+        "__doc__": f"{dataset.title}.{note}",
+        "parameters": parameters,
+        "summary": DATASET_SUMMARIES.get(dataset.name),
+    }
+    history = {
+        "__doc__": f"{dataset.title}: every version held.{note}",
+        "parameters": with_fields(parameters, [("load", load)]),
+    }
+    for suffix, view, attributes in (("", DatasetView, standing), ("/history", HistoryView, history)):
+        subclass: Any = type(view.__name__, (view,), {**shared, **attributes})
+        yield path(f"datasets/{dataset.name}{suffix}", subclass.as_view(), name=f"{dataset.name}{suffix}")
+
+
+urlpatterns = [route for dataset in DATASETS.values() for route in _routes(dataset)]

@@ -1,0 +1,97 @@
+"""The one body in which every refusal comes."""
+
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from http import HTTPStatus
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, SuspiciousOperation
+from django.http import Http404
+from rest_framework import exceptions, serializers
+from rest_framework.response import Response
+from rest_framework.settings import api_settings
+from rest_framework.views import exception_handler
+
+from reporting.errors import CashoutError
+from settlement.errors import SettlementError
+
+_LONGEST_QUOTE = 60
+
+
+class ConflictError(exceptions.APIException):
+    """The request is sound, but what is stored cannot answer it."""
+
+    status_code = HTTPStatus.CONFLICT
+    default_code = "conflict"
+
+
+class FaultSerializer(serializers.Serializer[Any]):
+    parameter = serializers.CharField()
+    message = serializers.CharField()
+
+
+class ErrorSerializer(serializers.Serializer[Any]):
+    status = serializers.IntegerField()
+    code = serializers.CharField(help_text="For a script to test, as in `invalid` or `never_loaded`.")
+    message = serializers.CharField(help_text="For a person to read.")
+    faults = FaultSerializer(many=True, help_text="Each parameter that was wrong.")
+
+
+def quoted(text: str) -> str:
+    return repr(text[:_LONGEST_QUOTE])
+
+
+def suggestion(wrong: str, names: Iterable[str]) -> str:
+    """The nearest name, or else all of them."""
+    by_letters = {_letters(name): name for name in names}
+    letters = _letters(wrong[:_LONGEST_QUOTE])
+    within = [each for each in by_letters if len(each) > 1 and letters.startswith(each)]
+    if nearest := get_close_matches(letters, by_letters, n=1, cutoff=0.7) or within:
+        return f"Did you mean {by_letters[nearest[0]]!r}?"
+    return f"The choices are {', '.join(by_letters.values())}." if by_letters else "None is taken here."
+
+
+def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+    refusal = _as_refusal(error)
+    if refusal is None or (response := exception_handler(refusal, context)) is None:
+        return None
+    if isinstance(refusal, exceptions.ValidationError):
+        faults = list(_faults(refusal.detail))
+        code, message = "invalid", " ".join(f"{name}: {text}" if name else text for name, text in faults)
+    else:
+        faults, code, message = [], str(refusal.get_codes()), str(refusal.detail)
+    named = [{"parameter": name, "message": text} for name, text in faults if name]
+    body = {"status": response.status_code, "code": code, "message": message, "faults": named}
+    response.data = ErrorSerializer(body).data
+    return response
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower()))
+
+
+def _as_refusal(error: Exception) -> exceptions.APIException | None:
+    match error:
+        case exceptions.APIException():
+            return error
+        case Http404():
+            return exceptions.NotFound(str(error))
+        case PermissionDenied():
+            return exceptions.PermissionDenied(str(error) or None)
+        case CashoutError() | SuspiciousOperation():
+            return exceptions.ValidationError(str(error))
+        case SettlementError():
+            return ConflictError(f"The stored data cannot give these figures: {error}")
+    return None
+
+
+def _faults(detail: Any, name: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(detail, dict):
+        for key, inner in detail.items():
+            is_unnamed = isinstance(key, int) or key == api_settings.NON_FIELD_ERRORS_KEY
+            yield from _faults(inner, name if is_unnamed else ".".join(filter(None, [name, key])))
+    elif isinstance(detail, list):
+        for inner in detail:
+            yield from _faults(inner, name)
+    else:
+        yield name, str(detail)

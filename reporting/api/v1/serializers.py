@@ -1,0 +1,53 @@
+"""What a caller may send and is sent. Fields are declared in snake_case, and are camelCase on the wire."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.http import QueryDict
+from rest_framework import serializers
+from rest_framework.fields import Field
+
+from reporting.api.v1.errors import suggestion
+from reporting.runs.exports import public_name
+
+AnyField = Field[Any, Any, Any, Any]
+
+
+class Document(serializers.Serializer[Any]):
+    def get_fields(self) -> dict[str, AnyField]:
+        """A trailing underscore lets a field be called `from`."""
+        fields = {}
+        for name, field in super().get_fields().items():
+            if public_name(name) != name:
+                field.source = field.source or name
+            fields[public_name(name)] = field
+        return fields
+
+
+class Parameters(Document):
+    """A query string or a body. Nothing in it is ignored, since a misspelt filter would mislead."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := [name for name in data if name not in self.fields]):
+            raise serializers.ValidationError(
+                {
+                    name: f"There is no such parameter. {suggestion(name, self.fields)}"
+                    for name in unknown[:10]
+                }
+            )
+        return super().to_internal_value(self._as_plain_values(data) if isinstance(data, QueryDict) else data)
+
+    def _as_plain_values(self, query: QueryDict) -> dict[str, Any]:
+        """Read as a form, a missing flag would be false and an empty value would be missing."""
+        plain: dict[str, Any] = {}
+        for name, values in query.lists():
+            is_repeatable = isinstance(self.fields[name], serializers.ListField)
+            if len(values) > 1 and not is_repeatable:
+                raise serializers.ValidationError({name: "Give it only once."})
+            plain[name] = values if is_repeatable else values[0]
+        return plain
+
+
+def with_fields(base: type[Parameters], fields: Iterable[tuple[str, AnyField]]) -> type[Parameters]:
+    """Parameters that are known only once a dataset is."""
+    return type(base.__name__, (base,), dict(fields))

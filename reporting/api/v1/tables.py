@@ -1,0 +1,86 @@
+"""Routes that answer with rows: in any format, with a choice of columns, and in flat memory."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cache
+from typing import Any, ClassVar
+
+import polars as pl
+from django.http import HttpResponseBase
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
+
+from reporting.api.caching import Answer
+from reporting.api.insights.answers import FIGURES_HEADER
+from reporting.api.v1.aggregates import SPANS, Summary
+from reporting.api.v1.base import ApiView
+from reporting.api.v1.fields import NameField, NamesField
+from reporting.api.v1.serializers import AnyField, Parameters, with_fields
+from reporting.api.versions import DataVersion
+from reporting.market.downloads import FORMATS, SIMULATED_FIELD, stream_download
+from reporting.runs.exports import RECOMPUTED_FIELD
+
+Frames = Iterable[pl.DataFrame]
+
+
+class TableView(ApiView):
+    """A subclass gives `columns` and `read`. `format`, `columns` and `aggregate` join its parameters."""
+
+    figures: ClassVar[str] = "published"  # or "recomputed", or "entered"; simulated data overrules it
+    summary: ClassVar[Summary | None] = None  # where daily and monthly figures make sense
+
+    @classmethod
+    def columns(cls) -> Mapping[str, Any]:
+        """Each public name with its Polars type, in order. A method, as Polars must not run on import."""
+        raise NotImplementedError
+
+    def read(self, version: DataVersion, **address: Any) -> Frames:
+        """At least one frame, in a total order. A refusal is raised here, and not by the frames."""
+        raise NotImplementedError
+
+    def depends_on(self) -> Hashable:
+        """Whatever decides the rows besides the address, the caller, the loads and the complete runs."""
+        return None
+
+    def headers_for(self, version: DataVersion) -> Mapping[str, str]:
+        return {}
+
+    @classmethod
+    @cache
+    def parameters_for(cls, method: str) -> type[Parameters]:
+        if method not in ("GET", "HEAD"):
+            return super().parameters_for(method)
+        fields: dict[str, AnyField] = {
+            "format": NameField(FORMATS, default="json"),
+            "columns": NamesField(cls.columns(), help_text="Only these, in this order."),
+        }
+        if cls.summary:
+            fields["aggregate"] = NameField(SPANS, help_text="A row for each settlement day or month.")
+        return with_fields(cls.parameters, fields.items())
+
+    def get(self, request: Request, **address: Any) -> HttpResponseBase:
+        if "aggregate" in self.asked and "columns" in self.asked:
+            raise ValidationError({"columns": "An aggregate has columns of its own. Leave this out."})
+        return self.send(lambda version: self._answer(version, address), depends_on=self.depends_on())
+
+    def _answer(self, version: DataVersion, address: Mapping[str, Any]) -> Answer:
+        format_name = self.asked["format"]
+        figures = "simulated" if version.simulated else self.figures
+        frames = (self._marked(frame, version) for frame in self._shaped(self.read(version, **address)))
+        headers = {"Content-Type": FORMATS[format_name].content_type, FIGURES_HEADER: figures}
+        if format_name != "json":
+            name = slugify(" ".join([figures, *self.request.path.split("/")[3:]]))
+            headers["Content-Disposition"] = str(content_disposition_header(True, f"{name}.{format_name}"))
+        return Answer(stream_download(frames, format_name), {**headers, **self.headers_for(version)})
+
+    def _shaped(self, frames: Frames) -> Frames:
+        if self.summary and "aggregate" in self.asked:
+            return self.summary.over(self.asked["aggregate"], frames)
+        names = self.asked.get("columns") or list(self.columns())
+        return (frame.select(names) for frame in frames)
+
+    def _marked(self, frame: pl.DataFrame, version: DataVersion) -> pl.DataFrame:
+        """No choice of columns drops these, so that a file cannot pass for Elexon's."""
+        marks = {RECOMPUTED_FIELD: self.figures == "recomputed", SIMULATED_FIELD: version.simulated}
+        return frame.with_columns(pl.repeat(True, pl.len()).alias(name) for name, on in marks.items() if on)

@@ -1,0 +1,21 @@
+"""Which rows of a private dataset are a party's own."""
+
+from django.db.models import Q
+
+from reporting.market.datasets import Dataset
+from reporting.market.models.units import BmUnit
+
+_PARTY_COLUMNS = ("party", "seller", "buyer", "subsidiary_party")
+
+
+def visible_to(parties: list[str] | None, dataset: Dataset, as_of: int) -> Q:
+    """The rows that name one of the parties, or a unit that it led after load `as_of`. None sees all."""
+    if not dataset.private or parties is None:
+        return Q()
+    own = Q(pk__in=[])
+    for column in _PARTY_COLUMNS:
+        if column in dataset.types:
+            own |= Q(**{f"{column}__in": parties})
+    if "bm_unit" in dataset.types:
+        own |= Q(bm_unit__in=BmUnit.objects.as_of(as_of).filter(lead_party__in=parties).values("bm_unit"))
+    return own
