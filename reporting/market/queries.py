@@ -3,10 +3,12 @@ from datetime import date
 from typing import Any
 
 import polars as pl
-from django.db.models import Max
+from django.db.models import Max, Min
 
 from reporting.database.frames import read_frame
 from reporting.market.datasets import Dataset
+from reporting.market.datasets.prices import STACK
+from reporting.market.datasets.units import UNITS
 from reporting.market.models.base import Load
 from reporting.market.models.units import BmUnit
 
@@ -44,3 +46,28 @@ def party_names() -> dict[str, str]:
     return {
         str(party): str(name) for party, name in named.values_list("lead_party", "lead_party_name").distinct()
     }
+
+
+def earliest_date_held(dataset: Dataset) -> date | None:
+    earliest: date | None = dataset.model.objects.aggregate(earliest=Min("settlement_date"))["earliest"]
+    return earliest
+
+
+def latest_of_each(rows: pl.DataFrame, *key: str) -> pl.DataFrame:
+    """Of forecasts that stand side by side, the newest."""
+    return rows.sort("published_at").unique(key, keep="last").sort(key)
+
+
+def search_units(words: str) -> pl.DataFrame:
+    """Units whose id, name or party has every word: of the register, or else of the latest stacks."""
+    searched = ["bm_unit", "national_grid_bm_unit", "name", "lead_party", "lead_party_name"]
+    columns = [*searched, "fuel_type", "generation_capacity", "demand_capacity"]
+    units = read_rows(UNITS, columns=columns).with_columns(pl.coalesce("bm_unit", "national_grid_bm_unit"))
+    if units.is_empty():
+        in_stacks = read_rows(
+            STACK, columns=["source_id"], settlement_date=latest_date_held(STACK), pair_number__isnull=False
+        )
+        units = pl.concat([units, in_stacks.drop_nulls().rename({"source_id": "bm_unit"})], how="diagonal")
+    text = pl.concat_str(searched, separator=" ", ignore_nulls=True).str.to_lowercase()
+    matching = units.filter(True, *(text.str.contains(word, literal=True) for word in words.lower().split()))
+    return matching.unique("bm_unit").sort("bm_unit")

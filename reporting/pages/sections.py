@@ -6,7 +6,21 @@ Each is a package whose `urls` has `urlpatterns`, and `NAVIGATION`: the name and
 from importlib import import_module
 from types import ModuleType
 
-_SECTIONS = ["prices", "notices", "parties", "runs", "studies", "cases", "coverage", "account"]
+_SECTIONS = [
+    "now",
+    "prices",
+    "balancing",
+    "units",
+    "system",
+    "notices",
+    "parties",
+    "runs",
+    "studies",
+    "cases",
+    "coverage",
+    "glossary",
+    "account",
+]
 
 
 def section_urls() -> list[ModuleType]:

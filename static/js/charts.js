@@ -1,12 +1,12 @@
 // Draws each chart from the figure beside it, in the style sheet's colours.
 
-const AXIS = { gridcolor: "var(--line)", zerolinecolor: "var(--grey)", linecolor: "var(--line)", automargin: true };
+const AXIS = { gridcolor: "var(--line)", zerolinecolor: "var(--grey)", linecolor: "var(--line)", automargin: true, title: { font: { size: 12 }, standoff: 8 } };
 const THEME = {
   paper_bgcolor: "var(--surface)",
   plot_bgcolor: "var(--surface)",
   font: { color: "var(--quiet)", family: "var(--font)", size: 12 },
   hoverlabel: { bgcolor: "var(--raised)", bordercolor: "var(--line)", font: { color: "var(--text)" } },
-  legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
+  legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
   margin: { l: 10, r: 10, t: 10, b: 10 },
   xaxis: AXIS,
   yaxis: AXIS,
@@ -41,9 +41,10 @@ export async function drawCharts(root) {
     layout.template = { layout: parseThemed(JSON.stringify(THEME)) };
     await Plotly.react(frame, data, layout, { responsive: true, displayModeBar: false });
     frame.removeAllListeners("plotly_click");
-    // A trace's `meta.links` holds an address for each of its points.
+    // The layout's `meta.links` has an address for each x, and a trace's for each of its points.
     frame.on("plotly_click", ({ points }) => {
-      const link = points[0].data.meta?.links?.[points[0].pointIndex];
+      const [{ x, data: trace, pointIndex }] = points;
+      const link = trace.meta?.links?.[pointIndex] ?? layout.meta?.links?.[x];
       if (link) location.assign(link);
     });
     frame.dataset.drawn = "true";

@@ -4,11 +4,19 @@ Plotly's own figure classes take longer to build than the rest of a page. Tests 
 A colour is written "var(--name)", and follows the style sheet into dark mode.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
 from typing import Any
 
+import polars as pl
+
 Trace = dict[str, Any]
+
+PRICE_HOVER = "£%{y:,.2f}"
+VOLUME_HOVER = "%{y:,.3f} MWh"
+POWER_HOVER = "%{y:,.0f} MW"
+_PLACES = 5
 
 
 @dataclass(frozen=True)
@@ -18,6 +26,7 @@ class Chart:
     summary: str  # read out in place of the picture
     traces: list[Trace]
     layout: dict[str, Any]
+    is_clipped: bool = False  # so the page offers the full scale
 
     @property
     def figure(self) -> dict[str, Any]:
@@ -39,3 +48,26 @@ def colour(name: str) -> str:
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **options}
+
+
+def series(name: str, values: pl.Series, hover: str, **style: Any) -> Trace:
+    """`hover` is a Plotly format for each value, and `style` has the x. A null is a gap."""
+    figures = values.round(_PLACES) if values.dtype.is_float() else values
+    return {"name": label(name), "y": figures.to_list(), "hovertemplate": hover, **style}
+
+
+def line(hue: str, *, dash: str = "solid", shape: str = "hvh", width: float = 2) -> dict[str, Any]:
+    """With small markers, so that a value between two gaps is still drawn."""
+    return {
+        "mode": "lines+markers",
+        "line": {"color": colour(hue), "dash": dash, "shape": shape, "width": width},
+        "marker": {"color": colour(hue), "size": width},
+    }
+
+
+def bars(hue: str) -> dict[str, Any]:
+    return {"type": "bar", "marker": {"color": colour(hue)}}
+
+
+def with_values(traces: Iterable[Trace]) -> list[Trace]:
+    return [trace for trace in traces if any(value is not None for value in trace["y"])]

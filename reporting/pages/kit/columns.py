@@ -29,6 +29,18 @@ def period_column(run_id: int | None = None) -> Column:
     return Column("settlement_period", "Period", link=link)
 
 
+def unit_url(bm_unit: str, day: date | None = None) -> str:
+    return with_query(reverse("unit", args=[bm_unit]), date=day)
+
+
+def unit_column(name: str, label: str = "BM Unit", day: date | None = None) -> Column:
+    def link(row: Row) -> str | None:
+        is_unit = row[name].isprintable() and not row[name].isdecimal()  # adjustment actions go by numbers
+        return unit_url(row[name], day or row.get("settlement_date")) if row[name] and is_unit else None
+
+    return Column(name, label, link=link)
+
+
 def price_column(name: str, label: str) -> Column:
     return Column(name, label, formats.money, "£/MWh")
 
@@ -39,3 +51,13 @@ def volume_column(name: str, label: str) -> Column:
 
 def money_column(name: str, label: str, link: Callable[[Row], str | None] | None = None) -> Column:
     return Column(name, label, formats.money, "£", link)
+
+
+# Of runs.activity.TOTALS. Positive is paid by the system operator.
+TOTAL_COLUMNS = [
+    volume_column("offer_volume", "Offers"),
+    volume_column("bid_volume", "Bids"),
+    money_column("offer_cost", "Paid for offers"),
+    money_column("bid_cost", "Paid for bids"),
+    money_column("cost", "Paid in all"),
+]

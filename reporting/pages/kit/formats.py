@@ -42,6 +42,10 @@ def day(value: date) -> str:
     return f"{value:%a} {value.day} {value:%b %Y}"
 
 
+def days(first_date: date, last_date: date) -> str:
+    return day(first_date) if first_date == last_date else f"{day(first_date)} to {day(last_date)}"
+
+
 def clock(value: datetime) -> str:
     """With the zone, which tells apart the two hours that share a name when the clocks go back."""
     return f"{value.astimezone(UK_ZONE):%H:%M %Z}"

@@ -4,6 +4,7 @@ from datetime import date
 
 from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest
+from django.utils import timezone
 
 from reporting.dates import parse_settlement_date
 from reporting.runs.models import RunDay
@@ -19,6 +20,14 @@ def date_parameter(request: HttpRequest, name: str) -> date | None:
         return parse_settlement_date(request.GET[name]) if request.GET.get(name) else None
     except ValueError as error:
         raise BadRequest(f"{name}: {error}") from None
+
+
+def chosen_date(request: HttpRequest, latest: date | None) -> date:
+    return date_parameter(request, "date") or latest or timezone.localdate()
+
+
+def wants_full_scale(request: HttpRequest) -> bool:
+    return request.GET.get("scale") == "full"
 
 
 def number_parameter(request: HttpRequest, name: str) -> int | None:

@@ -13,8 +13,6 @@ from reporting.pages.kit.formats import MISSING
 
 Row = dict[str, Any]
 
-MOST_ROWS_SHOWN = 3000
-
 
 @dataclass(frozen=True)
 class Column:
@@ -23,7 +21,6 @@ class Column:
     write: Callable[[Any], str] = str
     unit: str = ""
     link: Callable[[Row], str | None] | None = None
-    term: str = ""  # the glossary entry that explains it
 
     @property
     def heading(self) -> str:
@@ -39,6 +36,7 @@ class Table:
     api_url: str = ""
     row_class: Callable[[Row], str] | None = None
     when_empty: str = "Nothing to show."
+    most_rows: int = 3000  # on the page; a download has them all
 
     @property
     def headings(self) -> list[tuple[Column, bool]]:
@@ -52,13 +50,13 @@ class Table:
 
     @property
     def rows_left_out(self) -> int:
-        return max(self.rows.height - MOST_ROWS_SHOWN, 0)
+        return max(self.rows.height - self.most_rows, 0)
 
     def body(self) -> SafeString:
         # Joined here because a template takes twenty times as long over a few thousand cells.
         headings = self.headings
         lines = []
-        for row in self.rows.head(MOST_ROWS_SHOWN).iter_rows(named=True):
+        for row in self.rows.head(self.most_rows).iter_rows(named=True):
             style = self.row_class(row) if self.row_class else ""
             cells = "".join(_cell(column, row, numeric) for column, numeric in headings)
             lines.append(f'<tr class="{escape(style)}">{cells}</tr>' if style else f"<tr>{cells}</tr>")

@@ -1,73 +1,72 @@
-from datetime import date
+"""Price and NIV, period by period, for a day or a few."""
 
 import polars as pl
 
 from reporting.pages.kit import formats
-from reporting.pages.kit.charts import Chart, Trace, axis, colour
+from reporting.pages.kit.charts import (
+    PRICE_HOVER,
+    VOLUME_HOVER,
+    Chart,
+    axis,
+    bars,
+    colour,
+    line,
+    series,
+    with_values,
+)
 from reporting.pages.kit.columns import period_url
+from reporting.pages.kit.scale import PriceScale
+from reporting.pages.kit.time_axis import TimeAxis
 from reporting.pages.prices.tables import price_names
-from settlement.calendar import UK_ZONE, periods_of
 from settlement.schema import PERIOD_KEY
 
-_PERIODS_PER_TICK = 6
+PRICE_DOMAIN, VOLUME_DOMAIN = [0.36, 1], [0, 0.29]
+VOLUME_TITLE = "NIV, MWh<br>(+ is short)"
 
 
-def day_chart(day: date, periods: pl.DataFrame, run_id: int | None) -> Chart:
-    """Drawn against the period number, since two periods share a clock time when the clocks go back."""
-    rows = periods_of([day]).join(periods.drop("start_at"), on=PERIOD_KEY, how="left", maintain_order="left")
-    numbers, starts = rows["settlement_period"].to_list(), rows["start_at"].to_list()
-    shared = {"x": numbers, "meta": {"links": [period_url(day, number, run_id) for number in numbers]}}
-    traces = []
-    for (name, label), hue in zip(price_names(periods).items(), ("blue", "green"), strict=False):
-        traces += [
-            _price_trace(
-                rows[f"published_{name}"],
-                f"Published {label}",
-                mode="lines",
-                line={"color": colour(hue), "shape": "hvh"},
-            ),
-            _price_trace(
-                rows[name],
-                f"Recomputed {label}",
-                mode="markers",
-                marker={"color": colour("orange"), "size": 6},
-            ),
-        ]
-    traces += [
-        _volume_trace(
-            rows["published_net_imbalance_volume"],
-            "Published NIV",
-            type="bar",
-            marker={"color": colour("sky")},
-        ),
-        _volume_trace(
-            rows["net_imbalance_volume"],
-            "Recomputed NIV",
-            mode="markers",
-            marker={"color": colour("text"), "size": 4, "symbol": "diamond"},
-        ),
+def day_chart(
+    time: TimeAxis, periods: pl.DataFrame, run_id: int | None, *, full_scale: bool = False
+) -> Chart:
+    rows = time.fill(periods)
+    names = price_names(periods)
+    dot = 6 if time.first_date == time.last_date else 3
+    traces = [
+        series("Market price", rows["market_price"], PRICE_HOVER, **line("grey", dash="dot", width=1.5))
     ]
-    ticks = list(zip(numbers, starts, strict=True))[::_PERIODS_PER_TICK]
+    for (name, label), hue, dot_hue in zip(
+        names.items(), ("blue", "green"), ("orange", "pink"), strict=False
+    ):
+        dots = {"mode": "markers", "marker": {"color": colour(dot_hue), "size": dot}}
+        traces += [
+            series(f"Published {label}", rows[f"published_{name}"], PRICE_HOVER, **line(hue)),
+            series(f"Recomputed {label}", rows[name], PRICE_HOVER, **dots),
+        ]
+    diamonds = {"mode": "markers", "marker": {"color": colour("text"), "size": dot - 1, "symbol": "diamond"}}
+    traces += [
+        series(
+            "Published NIV", rows["published_net_imbalance_volume"], VOLUME_HOVER, yaxis="y2", **bars("sky")
+        ),
+        series("Recomputed NIV", rows["net_imbalance_volume"], VOLUME_HOVER, yaxis="y2", **diamonds),
+    ]
+    traces = [time.points | trace for trace in with_values(traces)]
+
+    columns = [f"{kind}{name}" for name in names for kind in ("published_", "")]
+    prices = rows.unpivot(columns, index="position").unique(["position", "value"])
+    scale = None if full_scale else PriceScale.fit(prices["value"])
+    if scale:
+        traces.append(scale.marks(prices["position"], prices["value"]))
     layout = {
         "hovermode": "x unified",
-        "xaxis": axis(
-            "Period, and its start in UK time",
-            anchor="y2",
-            range=[0.5, len(numbers) + 0.5],
-            tickvals=[number for number, _ in ticks],
-            ticktext=[f"{number}<br>{start_at.astimezone(UK_ZONE):%H:%M}" for number, start_at in ticks],
-        ),
-        "yaxis": axis("£/MWh", domain=[0.38, 1]),
-        "yaxis2": axis("NIV, MWh (+ short)", domain=[0, 0.32]),
+        "meta": {
+            "links": {
+                at: period_url(day, period, run_id)
+                for at, day, period in rows.select("position", *PERIOD_KEY).iter_rows()
+            }
+        },
+        "xaxis": time.layout(anchor="y2"),
+        "yaxis": axis("£/MWh", domain=PRICE_DOMAIN, **(scale.axis_range if scale else {})),
+        "yaxis2": axis(VOLUME_TITLE, domain=VOLUME_DOMAIN),
     }
-    drawn = [shared | trace for trace in traces if any(value is not None for value in trace["y"])]
-    summary = f"The imbalance price and Net Imbalance Volume of each period of {formats.day(day)}."
-    return Chart("price-chart", "Price and Net Imbalance Volume", summary, drawn, layout)
-
-
-def _price_trace(values: pl.Series, name: str, **style: object) -> Trace:
-    return {"y": values.to_list(), "name": name, "hovertemplate": "£%{y:,.2f}", **style}
-
-
-def _volume_trace(values: pl.Series, name: str, **style: object) -> Trace:
-    return {"y": values.to_list(), "name": name, "yaxis": "y2", "hovertemplate": "%{y:,.3f} MWh", **style}
+    dates = formats.days(time.first_date, time.last_date)
+    summary = f"The imbalance price and Net Imbalance Volume of each period of {dates}."
+    return Chart("price-chart", "Price and imbalance", summary, traces, layout, is_clipped=scale is not None)

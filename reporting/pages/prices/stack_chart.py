@@ -6,45 +6,73 @@ import polars as pl
 
 from reporting.pages.kit import formats
 from reporting.pages.kit.charts import Chart, Trace, axis, colour, label
+from reporting.pages.kit.scale import PriceScale
+from reporting.pages.prices.tagging import LAST_STEP, VOLUME_AFTER
 
 
 class _Fate(NamedTuple):
     name: str
     hue: str
+    pattern: str  # so that no fate is told by its colour alone
+    step: str
     volume: pl.Expr
 
 
 def _removed(before: str, after: str) -> pl.Expr:
-    return pl.col(before) - pl.col(after)
+    return pl.col(VOLUME_AFTER[before]) - pl.col(VOLUME_AFTER[after])
 
 
 # Outwards from zero. Each step cuts from one end of what is left, so this is also the order of price.
 _FATES = [
-    _Fate("Removed by arbitrage", "pink", _removed("dmat_adjusted_volume", "arbitrage_adjusted_volume")),
-    _Fate("Removed by PAR tagging", "sky", _removed("niv_adjusted_volume", "par_adjusted_volume")),
-    _Fate("Sets the price", "red", pl.col("par_adjusted_volume")),
-    _Fate("Removed by NIV tagging", "grey", _removed("arbitrage_adjusted_volume", "niv_adjusted_volume")),
-    _Fate("Removed as de minimis", "yellow", _removed("volume", "dmat_adjusted_volume")),
+    _Fate("Removed by arbitrage", "pink", "/", "arbitrage", _removed("de-minimis", "arbitrage")),
+    _Fate("Removed by PAR tagging", "sky", "", "par", _removed("niv", "par")),
+    _Fate("Sets the price", "red", "", "par", pl.col("par_adjusted_volume")),
+    _Fate("Removed by NIV tagging", "grey", "\\", "niv", _removed("arbitrage", "niv")),
+    _Fate("Removed as de minimis", "yellow", "", "de-minimis", _removed("accepted", "de-minimis")),
 ]
+_UNDECIDED = _Fate("Still in the stack", "blue", "", "accepted", pl.col("volume"))
 _IN_NIV = [1, 2]
 _SETS_PRICE = 2
 _DUST = 1e-9
 
 
-def stack_chart(key: str, title: str, stack: pl.DataFrame, price: dict[str, Any]) -> Chart:
-    pieces = _pieces(stack)
-    traces = [_bars(fate, pieces.filter(fate=index)) for index, fate in enumerate(_FATES)]
+def stack_chart(
+    key: str,
+    title: str,
+    stack: pl.DataFrame,
+    price: dict[str, Any],
+    *,
+    step: str = LAST_STEP,
+    full_scale: bool = False,
+) -> Chart:
+    """As the stacks stand after `step`. The actions keep their places from one step to the next."""
+    steps = list(VOLUME_AFTER)
+    done = steps[: steps.index(step) + 1]
+    pieces = _pieces(stack, is_repriced=step == LAST_STEP)
+    decided = [index for index, fate in enumerate(_FATES) if fate.step in done]
+    traces = [
+        _bars(_UNDECIDED, pieces.filter(~pl.col("fate").is_in(decided))),
+        *(_bars(_FATES[index], pieces.filter(fate=index)) for index in decided),
+    ]
+    traces = [trace for trace in traces if trace["x"]]
+    scale = (
+        None if full_scale else PriceScale.fit(pieces["price"], keep=pieces.filter(fate=_SETS_PRICE)["price"])
+    )
+    if scale:
+        traces.append(scale.marks((pieces["start"] + pieces["end"]) / 2, pieces["price"]))
     layout = {
         "barmode": "overlay",
-        "xaxis": axis("Cumulative volume, MWh (bids − | + offers)"),
-        "yaxis": axis("£/MWh"),
-        **_marks(pieces, price),
+        "showlegend": True,
+        "xaxis": axis("Cumulative MWh: bids to the left, offers to the right"),
+        "yaxis": axis("£/MWh", **(scale.axis_range if scale else {})),
+        "shapes": _niv_span(pieces, price) if "niv" in done else [],
+        "annotations": _par_marks(pieces, price) if "par" in done else [],
     }
     summary = "Each accepted bid and offer by price and volume, coloured by the step that removed it."
-    return Chart(key, title, summary, [trace for trace in traces if trace["x"]], layout)
+    return Chart(key, title, summary, traces, layout, is_clipped=scale is not None)
 
 
-def _pieces(stack: pl.DataFrame) -> pl.DataFrame:
+def _pieces(stack: pl.DataFrame, *, is_repriced: bool) -> pl.DataFrame:
     """Each action cut into the parts that met each fate, with where each part starts and ends."""
     is_bid = pl.col("volume") < 0
     parts = pl.concat(
@@ -53,7 +81,7 @@ def _pieces(stack: pl.DataFrame) -> pl.DataFrame:
             is_bid=is_bid,
             fate=pl.lit(index),
             width=fate.volume,
-            price="final_price" if index in _IN_NIV else "stack_price",
+            price="final_price" if is_repriced and index in _IN_NIV else "stack_price",
         )
         for index, fate in enumerate(_FATES)
     )
@@ -81,33 +109,46 @@ def _bars(fate: _Fate, pieces: pl.DataFrame) -> Trace:
         "hovertext": hover,
         "hoverinfo": "text+name",
         # The outline keeps a 1 MWh sliver, or an action at £0, in sight.
-        "marker": {"color": colour(fate.hue), "line": {"color": colour(fate.hue), "width": 1.5}},
+        "marker": {
+            "color": colour(fate.hue),
+            "line": {"color": colour(fate.hue), "width": 1.5},
+            "pattern": {
+                "shape": fate.pattern,
+                "fillmode": "overlay",
+                "fgcolor": colour("surface"),
+                "fgopacity": 0.5,
+            },
+        },
     }
 
 
-def _marks(pieces: pl.DataFrame, price: dict[str, Any]) -> dict[str, Any]:
-    shapes, annotations = [], []
+def _niv_span(pieces: pl.DataFrame, price: dict[str, Any]) -> list[dict[str, Any]]:
     in_niv = pieces.filter(pl.col("fate").is_in(_IN_NIV))
-    if in_niv["is_bid"].n_unique() == 1:
-        span = {"x0": in_niv["start"][0], "x1": in_niv["end"][-1], "y0": 0, "y1": 1, "yref": "paper"}
-        text = {
-            "text": f"NIV {formats.number(price['net_imbalance_volume'], 1)} MWh",
-            "textposition": "top center",
-        }
-        wash = {"fillcolor": colour("accent-wash"), "line": {"width": 0}, "layer": "below"}
-        shapes.append({"type": "rect", "label": text, **span, **wash})
+    if in_niv["is_bid"].n_unique() != 1:
+        return []
+    span = {"x0": in_niv["start"][0], "x1": in_niv["end"][-1], "y0": 0, "y1": 1, "yref": "paper"}
+    text = {
+        "text": f"NIV {formats.number(price['net_imbalance_volume'], 1)} MWh",
+        "textposition": "top center",
+    }
+    wash = {"fillcolor": colour("accent-wash"), "line": {"width": 0}, "layer": "below"}
+    return [{"type": "rect", "label": text, **span, **wash}]
+
+
+def _par_marks(pieces: pl.DataFrame, price: dict[str, Any]) -> list[dict[str, Any]]:
+    marks = []
     for (is_bid,), setting in pieces.filter(fate=_SETS_PRICE).group_by("is_bid", maintain_order=True):
         figure = price["system_sell_price" if is_bid else "system_buy_price"]
-        annotations.append(
+        marks.append(
             {
                 "x": setting["end"][-1],
                 "y": setting["price"][-1],
                 "text": f"PAR {formats.number(abs(setting['width'].sum()), 1)} MWh: {formats.pounds(figure)}",
-                "ax": -50 if is_bid else 50,
+                "ax": 40 if is_bid else -40,
                 "ay": -45,
                 "arrowcolor": colour("red"),
                 "font": {"color": colour("text")},
                 "bgcolor": colour("surface"),
             }
         )
-    return {"shapes": shapes, "annotations": annotations}
+    return marks

@@ -2,9 +2,20 @@ from datetime import date
 
 import polars as pl
 
+from reporting.market.datasets.prices import SYSTEM_PRICES
 from reporting.pages.kit import formats
-from reporting.pages.kit.columns import START, period_column, price_column, volume_column
+from reporting.pages.kit.api_links import api_url
+from reporting.pages.kit.columns import (
+    DATE,
+    START,
+    period_column,
+    period_url,
+    price_column,
+    unit_column,
+    volume_column,
+)
 from reporting.pages.kit.tables import Column, Table
+from reporting.pages.kit.time_axis import TimeAxis
 
 _FLAGS = {
     "so_flag": "SO",
@@ -30,9 +41,10 @@ def price_names(periods: pl.DataFrame) -> dict[str, str]:
     return {"system_buy_price": "price"}
 
 
-def day_table(day: date, periods: pl.DataFrame, run_id: int | None) -> Table:
+def day_table(time: TimeAxis, periods: pl.DataFrame, run_id: int | None) -> Table:
     kinds = {"published_": "Published", "": "Recomputed"}
     columns = [
+        *([] if time.first_date == time.last_date else [DATE]),
         period_column(run_id),
         START,
         *(
@@ -41,6 +53,7 @@ def day_table(day: date, periods: pl.DataFrame, run_id: int | None) -> Table:
             for prefix, kind in kinds.items()
         ),
         *(volume_column(f"{prefix}net_imbalance_volume", f"{kind} NIV") for prefix, kind in kinds.items()),
+        price_column("market_price", "Market price"),
         Column("agrees", "Agrees", formats.yes_no),
         Column("price_derivation_code", "Code"),
         Column("stack_source", "Stack used"),
@@ -51,7 +64,7 @@ def day_table(day: date, periods: pl.DataFrame, run_id: int | None) -> Table:
         "Each period",
         periods,
         columns,
-        api_url=f"/bmrs/api/v1/balancing/settlement/system-prices/{day}",
+        api_url=api_url("differences", time.first_date, time.last_date, run=run_id),
         row_class=lambda row: "faulty" if row["agrees"] is False else "",
     )
 
@@ -65,7 +78,7 @@ def stack_table(stack: pl.DataFrame) -> Table:
     )
     columns = [
         Column("side", "Side"),
-        Column("source_id", "BM Unit or adjustment"),
+        unit_column("source_id", "BM Unit or adjustment"),
         Column("acceptance_number", "Acceptance"),
         Column("pair_number", "Pair"),
         Column("flags", "Flags"),
@@ -87,3 +100,18 @@ def stack_table(stack: pl.DataFrame) -> Table:
         row_class=lambda row: "marked" if row["sets_price"] else "",
         when_empty="No action was taken in this period.",
     )
+
+
+def revision_table(day: date, period: int, versions: pl.DataFrame) -> Table:
+    columns = [
+        Column(
+            "version", "Version", link=lambda row: row["run_id"] and period_url(day, period, row["run_id"])
+        ),
+        Column("published_at", "Published", formats.moment),
+        Column("known_at", "Known here", formats.moment),
+        price_column("system_sell_price", "SSP"),
+        price_column("system_buy_price", "SBP"),
+        volume_column("net_imbalance_volume", "NIV"),
+    ]
+    address = api_url(f"datasets/{SYSTEM_PRICES.name}/history", day, settlementPeriod=period)
+    return Table("revisions", "Revisions", versions, columns, api_url=address, when_empty="No price is held.")

@@ -1,43 +1,114 @@
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
+import polars as pl
+from django.core.exceptions import BadRequest
 from django.utils import timezone
 
-from reporting.market.datasets.prices import STACK, SYSTEM_PRICES
-from reporting.market.queries import latest_date_held
-from reporting.pages.kit.columns import period_url
-from reporting.pages.kit.parameters import chosen_run_day, date_parameter, number_parameter, require_period
+from reporting.pages.kit.columns import period_url, with_query
+from reporting.pages.kit.parameters import (
+    chosen_run_day,
+    date_parameter,
+    number_parameter,
+    require_period,
+    wants_full_scale,
+)
+from reporting.pages.kit.time_axis import TimeAxis
 from reporting.pages.kit.views import Page
+from reporting.pages.prices import range_charts
 from reporting.pages.prices.day_chart import day_chart
 from reporting.pages.prices.explanation import explain
+from reporting.pages.prices.range_tables import range_tables
+from reporting.pages.prices.ranges import read_price_range
 from reporting.pages.prices.stack_chart import stack_chart
-from reporting.pages.prices.tables import day_table, stack_table
+from reporting.pages.prices.tables import day_table, revision_table, stack_table
+from reporting.pages.prices.tagging import LAST_STEP, VOLUME_AFTER, tagging_steps
 from reporting.parties.access import Access
-from reporting.runs.periods import read_period
-from reporting.runs.queries import latest_date_settled, only
+from reporting.runs.periods import read_period, read_price_revisions
+from reporting.runs.queries import latest_days, only
+from reporting.runs.series import priced_span, with_market_prices
 from reporting.runs.verification import compare_prices
-from settlement.calendar import ONE_DAY, PERIOD_LENGTH, period_at, period_start
+from settlement.calendar import PERIOD_LENGTH, period_at, period_start
+
+_MOST_DAYS_BY_PERIOD = 14
+_SHORTCUTS = {"Day": 1, "Week": 7, "Month": 31, "Year": 365}
 
 
-class DayPage(Page):
+class PricesPage(Page):
+    """One day, or any range."""
+
     access = Access.PUBLIC
     section = "prices"
-    template_name = "prices/day.html"
+    template_name = "prices/prices.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        day = date_parameter(self.request, "date") or address.get("day") or _latest_date()
-        run_day, run_id = chosen_run_day(self.request, day), number_parameter(self.request, "run")
-        periods = compare_prices(day, day, only(run_day))
+        span = priced_span()
+        first_date, last_date = self._dates(address.get("day"), span)
+        length = last_date - first_date + timedelta(days=1)
+        shortcuts = {
+            name: (last_date - timedelta(days=days - 1), last_date) for name, days in _SHORTCUTS.items()
+        }
+        context = {
+            "first_date": first_date,
+            "last_date": last_date,
+            "day": last_date,
+            "previous_url": _range_url(first_date - length, last_date - length),
+            "next_url": _range_url(first_date + length, last_date + length),
+            "shortcuts": [
+                (name, _range_url(*dates), dates == (first_date, last_date))
+                for name, dates in (shortcuts | ({"All": span} if span else {})).items()
+            ],
+        }
+        if length.days > 1:
+            context |= self._range_context(first_date, last_date)
+        if length.days <= _MOST_DAYS_BY_PERIOD:
+            context |= self._period_context(first_date, last_date)
+        return context
+
+    def _dates(self, day: date | None, span: tuple[date, date] | None) -> tuple[date, date]:
+        first_date, last_date = date_parameter(self.request, "from"), date_parameter(self.request, "to")
+        day = date_parameter(self.request, "date") or day or (span[1] if span else timezone.localdate())
+        first_date, last_date = first_date or last_date or day, last_date or first_date or day
+        if last_date < first_date:
+            raise BadRequest(f"The range ends on {last_date}, before it starts on {first_date}.")
+        return first_date, last_date
+
+    def _period_context(self, first_date: date, last_date: date) -> dict[str, Any]:
+        run_day, run_id, days = None, None, latest_days(first_date, last_date)
+        if first_date == last_date:
+            run_day, run_id = chosen_run_day(self.request, last_date), number_parameter(self.request, "run")
+            days = only(run_day)
+        periods = with_market_prices(compare_prices(first_date, last_date, days), first_date, last_date)
+        time = TimeAxis(first_date, last_date)
         return {
-            "day": day,
-            "previous_date": day - ONE_DAY,
-            "next_date": day + ONE_DAY,
             "run": run_day and run_day.run,
             "held_count": periods.height,
+            "recomputed_count": periods["system_buy_price"].count(),
             "compared_count": periods["agrees"].count(),
             "agreeing_count": periods["agrees"].sum(),
-            "price_chart": day_chart(day, periods, run_id),
-            "price_table": day_table(day, periods, run_id),
+            "price_chart": day_chart(time, periods, run_id, full_scale=wants_full_scale(self.request)),
+            "price_table": day_table(time, periods, run_id),
+        }
+
+    def _range_context(self, first_date: date, last_date: date) -> dict[str, Any]:
+        prices = read_price_range(first_date, last_date)
+        if prices.rows.is_empty():
+            return {}
+        summary, full_scale = range_charts.summarise(prices), wants_full_scale(self.request)
+        tables = range_tables(prices, summary)
+        price, imbalance = pl.col("system_buy_price"), pl.col("net_imbalance_volume")
+        return {
+            **tables,
+            "kind": prices.kind,
+            "price_name": prices.names["system_buy_price"],
+            "figures": prices.rows.select(
+                mean=price.mean(), median=price.median(), short=100 * (imbalance > 0).mean()
+            ).row(0, named=True),
+            "held_count": prices.rows.height,
+            "price_chart": range_charts.summary_chart(prices, summary, full_scale=full_scale),
+            "price_table": tables["summary_table"],
+            "heat_map": range_charts.heat_map(prices),
+            "duration_chart": range_charts.duration_chart(prices, full_scale=full_scale),
         }
 
 
@@ -50,6 +121,9 @@ class PeriodPage(Page):
         day, period = address["day"], address["period"]
         require_period(day, period)
         start_at = period_start(day, period)
+        step = self.request.GET.get("step", LAST_STEP)
+        if step not in VOLUME_AFTER:
+            raise BadRequest(f"step: choose from {', '.join(VOLUME_AFTER)}.")
         run_day, run_id = chosen_run_day(self.request, day), number_parameter(self.request, "run")
         compared = compare_prices(day, day, only(run_day)).filter(settlement_period=period)
         context = {
@@ -59,20 +133,27 @@ class PeriodPage(Page):
             "next_url": _neighbour_url(*period_at(start_at + PERIOD_LENGTH), day, run_id),
             "run": run_day and run_day.run,
             "compared": compared.row(0, named=True) if compared.height else None,
+            "revision_table": revision_table(day, period, read_price_revisions(day, period)),
         }
         if priced := read_period(day, period, run_day):
+            options = {"step": step, "full_scale": wants_full_scale(self.request)}
             context |= {
                 "price": priced.price,
                 "explanation": explain(priced),
-                "stack_chart": stack_chart("stacks", "The stacks, recomputed", priced.stack, priced.price),
+                "steps": tagging_steps(priced),
+                "current_step": step,
+                "stack_chart": stack_chart(
+                    "stacks", "The stacks, recomputed", priced.stack, priced.price, **options
+                ),
                 "stack_table": stack_table(priced.stack),
             }
         return context
 
 
-def _latest_date() -> date:
-    held = [latest_date_held(SYSTEM_PRICES), latest_date_held(STACK), latest_date_settled()]
-    return max(filter(None, held), default=timezone.localdate())
+def _range_url(first_date: date, last_date: date) -> str:
+    if first_date == last_date:
+        return f"/prices/{first_date}/"
+    return with_query("/prices/", **{"from": first_date, "to": last_date})
 
 
 def _neighbour_url(day: date, period: int, current_date: date, run_id: int | None) -> str:

@@ -1,6 +1,7 @@
 """The page kit's formats as template filters. A missing value shows as a dash."""
 
 from collections.abc import Callable
+from datetime import date, timedelta
 from typing import Any
 
 from django import template
@@ -25,3 +26,8 @@ for _write in (
     formats.moment,
 ):
     _register(_write)
+
+
+@register.filter
+def days_later(day: date, days: int) -> str:
+    return str(day + timedelta(days=days))

@@ -1,0 +1,111 @@
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from reporting.market.datasets.prices import ADJUSTMENTS
+from reporting.market.queries import read_rows
+from reporting.pages.balancing.charts import period_chart, share_chart
+from reporting.pages.kit import formats
+from reporting.pages.kit.api_links import api_url, dataset_url
+from reporting.pages.kit.columns import (
+    START,
+    TOTAL_COLUMNS,
+    money_column,
+    period_column,
+    price_column,
+    unit_column,
+    volume_column,
+)
+from reporting.pages.kit.fuels import FUEL_GROUP
+from reporting.pages.kit.parameters import chosen_date, chosen_run_day
+from reporting.pages.kit.tables import Column, Table
+from reporting.pages.kit.time_axis import TimeAxis
+from reporting.pages.kit.views import Page
+from reporting.parties.access import Access
+from reporting.runs.activity import TOTALS, read_actions
+from reporting.runs.series import priced_span
+from settlement.calendar import PERIOD_START
+from settlement.schema import PERIOD_KEY
+
+_MOST_LISTED = 200
+_PURPOSE = (
+    pl.when(pl.col("so_flag") | pl.col("emergency_flag"))
+    .then(pl.lit("System"))
+    .otherwise(pl.lit("Energy"))
+    .alias("purpose")
+)
+_FUEL = pl.when(pl.col("fuel_type").is_null()).then(pl.lit("Not stated")).otherwise(FUEL_GROUP).alias("fuel")
+
+
+class BalancingPage(Page):
+    access = Access.PUBLIC
+    section = "balancing"
+    template_name = "balancing/balancing.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        span = priced_span()
+        day = chosen_date(self.request, span[1] if span else None)
+        run_day = chosen_run_day(self.request, day)
+        accepted = read_actions(day, run_day).filter("is_acceptance").with_columns(_PURPOSE, _FUEL)
+        address_of_rows = api_url("stacks", day, run=run_day and run_day.run_id)
+
+        def totals(key: str, title: str, *columns: Column) -> Table:
+            names = [column.name for column in columns]
+            rows = accepted.group_by(names).agg(**TOTALS).sort(pl.col("cost").abs(), *names, descending=True)
+            return Table(
+                key, title, rows, [*columns, *TOTAL_COLUMNS], api_url=address_of_rows, most_rows=_MOST_LISTED
+            )
+
+        by_period = accepted.group_by(*PERIOD_KEY, "purpose").agg(**TOTALS).sort(*PERIOD_KEY, "purpose")
+        period_columns = [period_column(), START, Column("purpose", "Purpose"), *TOTAL_COLUMNS]
+        by_fuel = totals("fuels", "By fuel", Column("fuel", "Fuel"))
+        return {
+            "day": day,
+            "run": run_day and run_day.run,
+            "action_count": accepted.height,
+            "totals": accepted.select(**TOTALS).row(0, named=True),
+            "system_cost": accepted.filter(purpose="System").select(TOTALS["cost"]).item(),
+            "period_chart": period_chart(TimeAxis(day, day), by_period),
+            "period_table": Table(
+                "periods",
+                "Each period",
+                by_period.with_columns(start_at=PERIOD_START),
+                period_columns,
+                api_url=address_of_rows,
+            ),
+            "fuel_chart": share_chart(by_fuel.rows),
+            "fuel_table": by_fuel,
+            "purpose_table": totals("purposes", "System against energy", Column("purpose", "Purpose")),
+            "unit_table": totals(
+                "units", "By BM Unit", unit_column("source_id", day=day), Column("fuel", "Fuel")
+            ),
+            "party_table": totals(
+                "parties", "By lead party", Column("lead_party", "Party"), Column("lead_party_name", "Name")
+            ),
+            "adjustment_table": _adjustment_table(day),
+        }
+
+
+def _adjustment_table(day: date) -> Table:
+    rows = read_rows(ADJUSTMENTS, settlement_date=day).sort("settlement_period", "adjustment_number")
+    price = pl.when(pl.col("volume") != 0).then(pl.col("cost") / pl.col("volume"))
+    columns = [
+        period_column(),
+        START,
+        Column("adjustment_number", "Action"),
+        Column("service", "Service"),
+        Column("party", "Party"),
+        Column("so_flag", "SO flag", formats.yes_no),
+        volume_column("volume", "Volume"),
+        price_column("price", "Price"),
+        money_column("cost", "Cost"),
+    ]
+    return Table(
+        "adjustments",
+        "Adjustment actions (BSAD), as published",
+        rows.with_columns(price=price, start_at=PERIOD_START),
+        columns,
+        api_url=dataset_url(ADJUSTMENTS, day),
+        when_empty="No adjustment actions are held for this day.",
+    )

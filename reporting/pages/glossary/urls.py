@@ -1,0 +1,9 @@
+from django.urls import path
+
+from reporting.pages.glossary import views
+
+NAVIGATION = [("glossary", "Glossary")]
+
+urlpatterns = [
+    path("glossary/", views.GlossaryPage.as_view(), name="glossary"),
+]

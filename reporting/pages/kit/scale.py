@@ -1,0 +1,79 @@
+"""A price axis that one extreme price does not flatten. What falls outside it is marked at the edge."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from reporting.pages.kit import formats
+from reporting.pages.kit.charts import Trace, colour
+
+_TAIL = 0.05
+_REACH = 2.5  # how far past the bulk the axis goes, in widths of the bulk
+_NARROWEST_BULK = 100  # £/MWh
+_MARGIN = 0.15
+_MOST_LABELLED = 3
+
+
+@dataclass(frozen=True)
+class PriceScale:
+    low: float
+    high: float
+
+    @classmethod
+    def fit(cls, prices: pl.Series, *, keep: pl.Series | None = None) -> "PriceScale | None":
+        """None where every price fits without flattening the rest. Those in `keep` always fit."""
+        prices = prices.drop_nulls().sort()
+        if len(prices) < 3:
+            return None
+        trimmed = max(int(len(prices) * _TAIL), 1)
+        lower, upper = prices[trimmed], prices[-1 - trimmed]
+        reach = _REACH * max(upper - lower, _NARROWEST_BULK)
+        inside = prices.filter(prices.is_between(lower - reach, upper + reach)).to_list()
+        inside += [] if keep is None else keep.drop_nulls().to_list()
+        low, high = min(inside), max(inside)
+        if low <= prices[0] and prices[-1] <= high:
+            return None
+        margin = _MARGIN * max(high - low, _NARROWEST_BULK)
+        return cls(min(low, 0) - margin, high + margin)
+
+    @property
+    def axis_range(self) -> dict[str, Any]:
+        return {"range": [self.low, self.high]}
+
+    def marks(self, x: pl.Series, prices: pl.Series) -> Trace:
+        beyond = pl.DataFrame({"x": x, "price": prices}).filter(
+            ~pl.col("price").is_between(self.low, self.high)
+        )
+        beyond = beyond.unique().sort(pl.col("price").abs(), "x", descending=True)
+        is_high = [price > self.high for price in beyond["price"]]
+        figures = [formats.pounds(price) for price in beyond["price"]]
+        labelled = _apart(beyond["x"], x)
+        return {
+            "name": "Beyond the scale",
+            "mode": "markers+text",
+            "x": beyond["x"].to_list(),
+            "y": [self.high if high else self.low for high in is_high],
+            "text": [figure if index in labelled else "" for index, figure in enumerate(figures)],
+            "textposition": ["bottom center" if high else "top center" for high in is_high],
+            "textfont": {"color": colour("text")},
+            "hovertext": figures,
+            "hoverinfo": "text",
+            "cliponaxis": False,
+            "marker": {
+                "symbol": ["triangle-up" if high else "triangle-down" for high in is_high],
+                "size": 11,
+                "color": colour("red"),
+            },
+        }
+
+
+def _apart(candidates: pl.Series, every_x: pl.Series) -> list[int]:
+    """The first few whose labels will not overlap."""
+    places, spread = candidates.to_physical().to_list(), every_x.to_physical().drop_nulls().to_list()
+    gap = (max(spread, default=0) - min(spread, default=0)) / 5
+    chosen: list[int] = []
+    for index, place in enumerate(places):
+        if len(chosen) < _MOST_LABELLED and all(abs(place - places[other]) > gap for other in chosen):
+            chosen.append(index)
+    return chosen

@@ -1,0 +1,35 @@
+"""The prices that a range's heat map, duration curve and extremes are drawn from."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import polars as pl
+
+from reporting.runs.queries import latest_days, read_prices
+from reporting.runs.series import read_published_prices, with_market_prices
+
+
+@dataclass(frozen=True, eq=False)
+class PriceRange:
+    first_date: date
+    last_date: date
+    kind: str  # "Published" or "Recomputed": one or the other, never a mixture
+    rows: pl.DataFrame
+
+    @property
+    def day_count(self) -> int:
+        return (self.last_date - self.first_date).days + 1
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        if (self.rows["system_buy_price"] != self.rows["system_sell_price"]).any():
+            return {"system_buy_price": "SBP", "system_sell_price": "SSP"}
+        return {"system_buy_price": "price"}
+
+
+def read_price_range(first_date: date, last_date: date) -> PriceRange:
+    kind, rows = "Published", read_published_prices(first_date, last_date)
+    if rows.is_empty():
+        kind, rows = "Recomputed", read_prices(latest_days(first_date, last_date))
+    return PriceRange(first_date, last_date, kind, with_market_prices(rows, first_date, last_date))

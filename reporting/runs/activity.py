@@ -1,0 +1,89 @@
+"""What the system operator bought and sold on a day. All of it is public."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import polars as pl
+
+from reporting.market.datasets import balancing, prices
+from reporting.market.datasets.units import UNITS
+from reporting.market.limits import resolve_limits
+from reporting.market.queries import read_rows
+from reporting.runs.inputs import lookups_for, read_day
+from reporting.runs.models import RunDay
+from reporting.runs.workings import STACK, read_workings
+from settlement.calendar import ONE_DAY, day_start, period_count, periods_of
+from settlement.inputs import ACTIONS
+from settlement.market import price_market
+from settlement.pricing.system_actions import IS_ACCEPTANCE
+from settlement.rules import RuleSet
+from settlement.schema import PERIOD_KEY
+from settlement.volumes import accept_volumes, build_actions
+
+_VOLUME = pl.col("volume")
+# At the price accepted, after losses. Positive is paid by the system operator.
+_COST = _VOLUME * pl.col("original_price") * pl.col("loss_multiplier")
+TOTALS = {
+    "offer_volume": _VOLUME.clip(lower_bound=0).sum(),
+    "bid_volume": _VOLUME.clip(upper_bound=0).sum(),
+    "offer_cost": _COST.filter(_VOLUME > 0).sum(),
+    "bid_cost": _COST.filter(_VOLUME < 0).sum(),
+    "cost": _COST.sum(),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class UnitDay:
+    notifications: pl.DataFrame
+    export_limits: pl.DataFrame
+    import_limits: pl.DataFrame
+    pairs: pl.DataFrame
+    acceptances: pl.DataFrame
+    actions: pl.DataFrame
+    actions_are_published: bool  # and not worked out from the frames above
+
+
+def read_actions(day: date, run_day: RunDay | None) -> pl.DataFrame:
+    """The day's ACTIONS, as that run found them or else as they stand, with each unit's fuel and party."""
+    if run_day:
+        stack = read_workings(run_day, STACK)[STACK]
+    else:
+        stack = price_market(read_day(day, None, RuleSet(), prices_only=True), RuleSet()).stack
+    taken = stack.filter(~pl.col("emergency_replacement_flag")).select(
+        *ACTIONS.types, is_acceptance=IS_ACCEPTANCE
+    )
+    register = read_rows(UNITS, columns=["bm_unit", "fuel_type", "lead_party", "lead_party_name"])
+    return taken.join(register.unique("bm_unit"), left_on="source_id", right_on="bm_unit", how="left")
+
+
+def read_unit_day(bm_unit: str, day: date) -> UnitDay:
+    # Naming the periods lets the database go straight to the unit's rows in each.
+    in_day = {"settlement_date": day, "settlement_period__in": range(1, period_count(day) + 1)}
+    notifications, export_limits, import_limits, pairs = (
+        read_rows(dataset, bm_unit=bm_unit, **in_day)
+        for dataset in (
+            balancing.PHYSICAL_NOTIFICATIONS,
+            balancing.EXPORT_LIMITS,
+            balancing.IMPORT_LIMITS,
+            balancing.PAIRS,
+        )
+    )
+    acceptances = read_rows(
+        balancing.ACCEPTANCES, bm_unit=bm_unit, **lookups_for(balancing.ACCEPTANCES, day, day)
+    )
+    actions = ACTIONS.conform(read_rows(prices.STACK, source_id=bm_unit, settlement_date=day))
+    are_published = not actions.is_empty()
+    if not are_published:
+        covered = periods_of([day]).join(pairs, on=PERIOD_KEY, how="semi")
+        volumes = accept_volumes(notifications, pairs, acceptances, periods=covered)
+        actions = build_actions(volumes, None, RuleSet())
+    in_view = (pl.col("end_at") > day_start(day)) & (pl.col("start_at") < day_start(day + ONE_DAY))
+    return UnitDay(
+        notifications=notifications.sort("start_at"),
+        export_limits=resolve_limits(export_limits),
+        import_limits=resolve_limits(import_limits),
+        pairs=pairs.sort("start_at", "pair_number"),
+        acceptances=acceptances.filter(in_view).sort("accepted_at", "acceptance_number", "start_at"),
+        actions=actions,
+        actions_are_published=are_published,
+    )

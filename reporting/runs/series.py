@@ -1,0 +1,45 @@
+"""Published and recomputed prices over a range of days, with the market price."""
+
+from datetime import date
+
+import polars as pl
+
+from reporting.market.datasets.prices import MARKET_INDEX, STACK, SYSTEM_PRICES
+from reporting.market.queries import earliest_date_held, latest_date_held
+from reporting.market.series import read_series
+from reporting.runs.queries import latest_date_settled, visible_days
+from reporting.runs.verification import COMPARED
+from settlement.pricing.periods import market_prices
+from settlement.rules import RuleSet
+from settlement.schema import PERIOD_KEY
+
+
+def priced_span() -> tuple[date, date] | None:
+    """The first and last days that have a price, or a stack to work one out from."""
+    datasets = (SYSTEM_PRICES, STACK)
+    dates = [*map(earliest_date_held, datasets), *map(latest_date_held, datasets), latest_date_settled()]
+    held = [day for day in dates if day]
+    return (min(held), max(held)) if held else None
+
+
+def read_published_prices(first_date: date, last_date: date) -> pl.DataFrame:
+    return read_series(SYSTEM_PRICES, list(COMPARED), first_date, last_date)
+
+
+def read_market_prices(first_date: date, last_date: date) -> pl.DataFrame:
+    index = read_series(MARKET_INDEX, ["price", "volume"], first_date, last_date)
+    return market_prices(index, RuleSet()).select(*PERIOD_KEY, "market_price")
+
+
+def with_market_prices(periods: pl.DataFrame, first_date: date, last_date: date) -> pl.DataFrame:
+    market = read_market_prices(first_date, last_date)
+    return periods.drop("market_price", strict=False).join(
+        market, on=PERIOD_KEY, how="left", maintain_order="left"
+    )
+
+
+def latest_priced_date() -> date | None:
+    """The last day that has a published price, or one recomputed under the rules in force."""
+    recomputed = visible_days().filter(run__in_force=True, prices__isnull=False).order_by("-settlement_date")
+    dates = [latest_date_held(SYSTEM_PRICES), recomputed.values_list("settlement_date", flat=True).first()]
+    return max(filter(None, dates), default=None)
