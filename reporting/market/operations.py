@@ -93,7 +93,7 @@ def _neighbourhood(table: Table) -> Q:
             near &= Q(**{f"{column.name}__in": column.unique().to_list()})
         elif not column.has_nulls():
             near &= Q(**{f"{column.name}__range": (column.min(), column.max())})
-    if dataset.is_half_hourly:
+    if dataset.is_revised_by_period:
         periods = rows.select(PERIOD_KEY).unique().sort(PERIOD_KEY)
         (first_date, first_period), (last_date, last_period) = periods.row(0), periods.row(-1)
         near &= ~Q(settlement_date=first_date, settlement_period__lt=first_period)

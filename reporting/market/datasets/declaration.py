@@ -93,5 +93,9 @@ class Dataset:
     def is_half_hourly(self) -> bool:
         return all(column in self.types for column in PERIOD_KEY)
 
+    @property
+    def is_revised_by_period(self) -> bool:
+        return all(column in self.revision_key for column in PERIOD_KEY)
+
     def in_insights_names(self, rows: pl.DataFrame) -> pl.DataFrame:
         return rows.select(**self.fields)
