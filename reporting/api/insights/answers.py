@@ -46,12 +46,12 @@ def answer(
 
 
 def _parameters(request: HttpRequest, address: Mapping[str, str]) -> list[tuple[str, str]]:
-    """What the path says overrules a parameter of the same name."""
+    """A route that has parameters in its path takes its date and period from there alone."""
     try:
         given = request.GET.lists()
     except TooManyFieldsSent:
         raise ParameterError({"": "There are too many parameters. Ask for fewer at a time."}) from None
-    in_path = {name.lower() for name in address}
+    in_path = {name.lower() for name in (*address, "settlementPeriod")} if address else set()
     others = [(name, text) for name, texts in given if name.lower() not in in_path for text in texts]
     return [*address.items(), *others]
 

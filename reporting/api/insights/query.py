@@ -6,9 +6,11 @@ from collections.abc import Callable, Collection, Iterable
 from datetime import UTC, date, datetime, time
 from typing import Any, TypeVar
 
-from django.db.models import QuerySet
+import polars as pl
+from django.db.models import Q, QuerySet
 
 from reporting.api.insights.problems import ParameterError, pascal_case
+from reporting.database.frames import read_frame
 from reporting.dates import EARLIEST_DATE, LATEST_DATE, parse_settlement_date
 from reporting.market.datasets import Dataset
 
@@ -36,6 +38,12 @@ class Query:
         if dataset.private:
             raise PermissionError(f"{dataset.name} is private, and this API is public")
         return dataset.model.objects.as_of(self.as_of)
+
+    def read(self, dataset: Dataset, *conditions: Q) -> pl.DataFrame:
+        """All at once, and in a set order, so that every process sums floats to the same last digit."""
+        return (
+            read_frame(self.held(dataset).filter(*conditions), ["id", *dataset.types]).sort("id").drop("id")
+        )
 
     def has(self, *names: str) -> bool:
         return any(self._texts[name.lower()] for name in names)

@@ -5,9 +5,21 @@ from http import HTTPStatus
 
 from reporting.api.insights.problems import ProblemError
 from reporting.api.insights.route import Route
-from reporting.api.insights.routes import prices
+from reporting.api.insights.routes import (
+    adjustments,
+    balancing,
+    forecasts,
+    notices,
+    outturn,
+    periods,
+    prices,
+    reference,
+    status,
+    volumes,
+)
 
-ROUTES: list[Route] = [route for module in (prices,) for route in module.ROUTES]
+_SUBJECTS = (prices, periods, volumes, balancing, adjustments, notices, outturn, forecasts, reference, status)
+ROUTES: list[Route] = [route for module in _SUBJECTS for route in module.ROUTES]
 
 _FIXED = {route.path.lower(): route for route in ROUTES if "{" not in route.path}
 _PATTERNS = [

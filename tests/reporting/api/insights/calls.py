@@ -7,11 +7,11 @@ from django.test import Client
 ROOT = "/bmrs/api/v1"
 PRICES = "/balancing/settlement/system-prices/2024-07-01"
 
+CLIENT = Client()  # shared, since each new one builds the middleware again
+
 
 def call(path, **headers):
-    return Client().get(
-        ROOT + path, headers={name.replace("_", "-"): value for name, value in headers.items()}
-    )
+    return CLIENT.get(ROOT + path, headers={name.replace("_", "-"): value for name, value in headers.items()})
 
 
 def body(path):
