@@ -6,6 +6,7 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress import create_server
 
+from reporting.commands.scheduler import start_schedule
 from reporting.config.worker import start_embedded_worker
 from reporting.errors import CashoutError
 from reporting.runs.operations import resume_runs
@@ -33,6 +34,7 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
         # The embedded queues went with the last process.
         resume_runs()
         resume_studies()
+    announce(start_schedule())
     server = create_server(get_wsgi_application(), sockets=[listener], threads=_THREADS, ident="Cashout")
     announce(f"Cashout is at http://{_HOST}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
     with contextlib.suppress(KeyboardInterrupt):

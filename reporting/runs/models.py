@@ -67,6 +67,9 @@ class RunDay(models.Model):
         "self", models.PROTECT, null=True, related_name="+", help_text="The day's last bill before this one."
     )
     system_operator_cashflow = models.BigIntegerField(null=True, help_text="In pence.")
+    party_data_fault = models.TextField(
+        blank=True, default="", help_text="Why an indicative run gave this day prices alone. For staff only."
+    )
     finished_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -11,10 +11,11 @@ from reporting.config.celery import send
 from reporting.database.frames import column_types, write_frame
 from reporting.errors import CashoutError
 from reporting.market.queries import latest_load_id
-from reporting.runs.inputs import dates_with_inputs, read_day
+from reporting.runs.inputs import SOURCES, dates_with_inputs, read_day, read_inputs
 from reporting.runs.models import RecomputedPrice, Run, RunDay, Statement, Status, Workings
 from reporting.runs.queries import last_bills_before
 from reporting.runs.workings import pack_workings
+from settlement.errors import SettlementError
 from settlement.market import Bills, Choices, PricedMarket, StackSource, bill_market, price_market
 from settlement.rules import NamedRules, Rules, RuleSet
 from settlement.timetable import RunType
@@ -93,8 +94,16 @@ def settle_day(run_day_id: int, *, now: datetime) -> None:
         until=run.started_at,
     )
     rules = RuleSet.from_dict(run_day.rule_set)
-    market = price_market(read_day(day, run.as_of_load_id, rules), rules, choices)
-    bills = bill_market(market)
+    try:
+        market = price_market(read_day(day, run.as_of_load_id, rules), rules, choices)
+        bills = bill_market(market)
+    except (SettlementError, pl.exceptions.PolarsError) as error:
+        if run.run_type:
+            raise
+        # One party's bad data must not hold back the public price. If this fails, it was not theirs.
+        public = [name for name, dataset in SOURCES.items() if not dataset.private]
+        market = price_market(read_inputs(day, day, run.as_of_load_id, only=public), rules, choices)
+        bills, run_day.party_data_fault = None, str(error)
     _store_day(run_day, market, bills, pack_workings(run_day, market, bills), now)
 
 
@@ -113,7 +122,7 @@ def _store_day(
         bills.statements.system_operator["system_operator_cashflow"].first() if bills else None
     )
     is_first_to_finish = RunDay.objects.filter(id=run_day.id, finished_at=None).update(
-        finished_at=now, system_operator_cashflow=operator_cashflow
+        finished_at=now, system_operator_cashflow=operator_cashflow, party_data_fault=run_day.party_data_fault
     )
     if not is_first_to_finish:
         return

@@ -37,6 +37,10 @@ def summarise_run(run: Run) -> list[str]:
     lines = describe_prices(read_prices(days))
     if without_inputs := (run.last_date - run.first_date).days + 1 - days.count():
         lines.append(f"Left out {count(without_inputs, 'day')} with no inputs.")
+    if faulty := days.exclude(party_data_fault="").count():
+        lines.append(
+            f"Gave prices alone, and no statements, for {count(faulty, 'day')} with a fault in party data."
+        )
     statements = Statement.objects.filter(run_day__in=days)
     if number := statements.count():
         partial = statements.filter(partial=True).count()

@@ -93,6 +93,9 @@ class PriceCheck(models.Model):
 
     settlement_date = models.DateField(primary_key=True)
     inputs_load_id = models.BigIntegerField(help_text="The last load that changed the day's inputs.")
+    prices_load_id = models.BigIntegerField(
+        default=0, help_text="The last that changed its published prices."
+    )
     pending_since_at = models.DateTimeField(
         null=True, db_index=True, help_text="Empty unless a new run or check is due."
     )
@@ -103,4 +106,4 @@ class PriceCheck(models.Model):
     compared_count = models.IntegerField(default=0)
     differing_count = models.IntegerField(default=0)
     largest_difference = models.FloatField(null=True, help_text="In £/MWh.")
-    prices_alone = models.BooleanField(default=False, help_text="A fault in party data left no statements.")
+    fault = models.TextField(blank=True, help_text="Why its run failed or gave prices alone. For staff only.")

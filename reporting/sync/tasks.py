@@ -1,11 +1,41 @@
+import logging
+
+from django.conf import settings
 from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
 from reporting.config.celery import app
 from reporting.errors import CashoutError
-from reporting.sync import uploads
+from reporting.sync import holdings, indicative, operations, uploads
+from reporting.sync.client import Client
+from reporting.sync.feeds import choose_feeds
+
+logger = logging.getLogger(__name__)
 
 _DATABASE_IS_AWAY = (OperationalError, InterfaceError)
+
+
+@app.task(name="sync.poll")
+def poll() -> None:
+    if not settings.SYNC_URL:
+        raise CashoutError("This worker has no CASHOUT_SYNC_URL. Give it the same settings as the schedule.")
+    try:
+        with Client(settings.SYNC_URL, operations.POLL_LIMITS) as client:
+            reports = operations.poll(client, choose_feeds(settings.SYNC_DATASETS), clock=timezone.now)
+    except CashoutError as error:
+        logger.warning("Nothing can be fetched: %s", error)
+        return
+    for feed, report in reports.items():
+        for message in report.errors:
+            logger.warning("%s: %s", feed.dataset.title, message)
+
+
+@app.task(name="sync.follow_loads")
+def follow_loads() -> None:
+    try:
+        holdings.update_holdings()
+    finally:
+        indicative.follow_loads(now=timezone.now())
 
 
 @app.task(name=uploads.LOAD_UPLOAD_TASK, autoretry_for=_DATABASE_IS_AWAY, retry_backoff=True, max_retries=10)

@@ -1,4 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
 
-NAVIGATION: list[tuple[str, str]] = []
-urlpatterns: list[URLPattern] = []
+from reporting.pages.coverage import views
+
+NAVIGATION = [("coverage", "Coverage")]
+
+urlpatterns = [
+    path("coverage/", views.CoveragePage.as_view(), name="coverage"),
+    path("coverage/<slug:name>/", views.DatasetCoveragePage.as_view(), name="dataset-coverage"),
+]

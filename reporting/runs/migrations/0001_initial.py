@@ -102,6 +102,14 @@ class Migration(migrations.Migration):
                 ("settlement_date", models.DateField(db_index=True)),
                 ("rule_set", models.JSONField()),
                 ("system_operator_cashflow", models.BigIntegerField(help_text="In pence.", null=True)),
+                (
+                    "party_data_fault",
+                    models.TextField(
+                        blank=True,
+                        default="",
+                        help_text="Why an indicative run gave this day prices alone. For staff only.",
+                    ),
+                ),
                 ("finished_at", models.DateTimeField(null=True)),
                 (
                     "reconciles",

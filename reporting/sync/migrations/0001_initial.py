@@ -105,6 +105,12 @@ class Migration(migrations.Migration):
                     models.BigIntegerField(help_text="The last load that changed the day's inputs."),
                 ),
                 (
+                    "prices_load_id",
+                    models.BigIntegerField(
+                        default=0, help_text="The last that changed its published prices."
+                    ),
+                ),
+                (
                     "pending_since_at",
                     models.DateTimeField(
                         db_index=True, help_text="Empty unless a new run or check is due.", null=True
@@ -128,8 +134,10 @@ class Migration(migrations.Migration):
                 ("differing_count", models.IntegerField(default=0)),
                 ("largest_difference", models.FloatField(help_text="In £/MWh.", null=True)),
                 (
-                    "prices_alone",
-                    models.BooleanField(default=False, help_text="A fault in party data left no statements."),
+                    "fault",
+                    models.TextField(
+                        blank=True, help_text="Why its run failed or gave prices alone. For staff only."
+                    ),
                 ),
                 (
                     "run",

@@ -1,0 +1,142 @@
+"""What is held of each dataset, what is missing and how fresh it is."""
+
+from datetime import UTC, date
+from typing import Any
+
+from django.urls import path
+from django.utils import timezone
+from rest_framework import serializers
+
+from reporting.api.v1.base import DocumentView
+from reporting.api.v1.fields import DateField, NameField
+from reporting.api.v1.serializers import Document, Parameters
+from reporting.api.versions import DataVersion
+from reporting.market.datasets import DATASETS
+from reporting.parties.access import Access
+from reporting.sync.queries import Coverage, State, check_totals, chosen_dates, read_coverage
+from reporting.sync.stretches import Stretch
+
+_MOST_LISTED = 20
+
+
+class StatusParameters(Parameters):
+    dataset = NameField(
+        DATASETS, help_text=f"Just this one, with all its gaps, not the newest {_MOST_LISTED}."
+    )
+    from_ = DateField(
+        help_text="The first day on which to count periods and gaps. Alone, it is the only one."
+    )
+    to = DateField(help_text="The last such day.")
+
+
+class GapSerializer(Document):
+    first_date = serializers.DateField()
+    first_period = serializers.IntegerField()
+    last_date = serializers.DateField()
+    last_period = serializers.IntegerField()
+    periods = serializers.IntegerField()
+
+
+class HoleSerializer(GapSerializer):
+    unit_count = serializers.IntegerField()
+    bm_units = serializers.ListField(child=serializers.CharField(), help_text="The first ten.")
+
+
+def _count(help_text: str) -> serializers.IntegerField:
+    return serializers.IntegerField(allow_null=True, help_text=help_text)
+
+
+def _time(help_text: str) -> serializers.DateTimeField:
+    return serializers.DateTimeField(allow_null=True, default_timezone=UTC, help_text=help_text)
+
+
+class CoverageSerializer(Document):
+    name = serializers.CharField()
+    title = serializers.CharField()
+    code = serializers.CharField(allow_null=True)
+    state = serializers.ChoiceField([state.value for state in State])
+    stale = serializers.BooleanField()
+    counting = serializers.BooleanField(help_text="Newer loads are not yet in these figures.")
+    rows = _count("On all days.")
+    held_from = _time("The start of the oldest period with rows.")
+    held_until = _time("The end of the newest period with rows.")
+    last_loaded_at = _time("When it was last in a load.")
+    last_fetched_at = _time("When a source last answered for it.")
+    last_fetch_failed = serializers.BooleanField()
+    periods = _count("How many have rows. 0 is an empty window; null, never loaded or not by period.")
+    missing_periods = _count("Null where a period need not have rows.")
+    gap_count = _count("Null where a period need not have rows.")
+    gaps = GapSerializer(many=True, help_text="Periods with no rows at all, newest first.")
+    hole_count = serializers.IntegerField()
+    holes = HoleSerializer(many=True, help_text="Periods that a unit lacks between two that it has that day.")
+
+
+class PriceChecksSerializer(Document):
+    agreeing_days = serializers.IntegerField()
+    differing_days = serializers.IntegerField()
+    uncompared_days = serializers.IntegerField()
+    failed_days = serializers.IntegerField()
+    pending_days = serializers.IntegerField(help_text="They await a new run or check.")
+    differing_periods = serializers.IntegerField()
+
+
+class StatusSerializer(Document):
+    data = CoverageSerializer(many=True)  # type: ignore[assignment]
+    price_checks = PriceChecksSerializer(help_text="Recomputed prices against published ones, on all days.")
+    simulated = serializers.BooleanField()
+
+
+class StatusView(DocumentView):
+    """What is held of each dataset, its gaps, and whether its feed is stale.
+
+    The answer is the same for everyone, so it says nothing of party data.
+    """
+
+    access = Access.PUBLIC
+    parameters = StatusParameters
+    serializer_class = StatusSerializer
+
+    def read(self, version: DataVersion, **address: Any) -> Any:
+        only = DATASETS.get(self.asked.get("dataset", ""))
+        dates = chosen_dates(self.asked.get("from_"), self.asked.get("to"))
+        coverages = read_coverage(now=timezone.now(), with_private=False, dates=dates, only=only)
+        return {
+            "data": [_describe(each, None if only else _MOST_LISTED) for each in coverages],
+            "price_checks": check_totals(),
+            "simulated": version.simulated,
+        }
+
+
+def _describe(coverage: Coverage, most: int | None) -> dict[str, Any]:
+    dataset, extent, feed = coverage.dataset, coverage.extent, coverage.feed
+    return {
+        "name": dataset.name,
+        "title": dataset.title,
+        "code": dataset.code,
+        "state": coverage.state.value,
+        "stale": coverage.state is State.STALE,
+        "counting": coverage.is_counting,
+        "rows": coverage.row_count,
+        "held_from": extent and extent.start_at,
+        "held_until": extent and extent.end_at,
+        "last_loaded_at": coverage.loaded_at,
+        "last_fetched_at": feed and feed.fetched_at,
+        "last_fetch_failed": bool(feed and feed.error),
+        "periods": coverage.period_count,
+        "missing_periods": coverage.missing_count,
+        "gap_count": None if coverage.gaps is None else len(coverage.gaps),
+        "gaps": [_describe_gap(gap) for gap in (coverage.gaps or [])[::-1][:most]],
+        "hole_count": len(coverage.holes),
+        "holes": [
+            {**_describe_gap(hole.periods), "unit_count": hole.unit_count, "bm_units": hole.units}
+            for hole in coverage.holes[::-1][:most]
+        ],
+    }
+
+
+def _describe_gap(gap: Stretch) -> dict[str, date | int]:
+    names = ("first_date", "first_period", "last_date", "last_period", "periods")
+    return dict(zip(names, (*gap.first_period, *gap.last_period, gap.length), strict=True))
+
+
+urlpatterns = [path("status", StatusView.as_view(), name="status")]

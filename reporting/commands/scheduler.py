@@ -1,0 +1,54 @@
+"""The schedule inside `serve`. `cashout beat` runs the same one for separate workers."""
+
+import logging
+import threading
+import time
+
+from django.conf import settings
+from django.db import close_old_connections
+
+from reporting.config.celery import app
+from reporting.errors import CashoutError
+from reporting.sync.client import parse_base_url
+from reporting.sync.feeds import choose_feeds
+from reporting.sync.operations import is_simulated_here
+from reporting.sync.uploads import resume_uploads
+
+logger = logging.getLogger(__name__)
+
+
+def describe_schedule() -> str:
+    """Raises CashoutError for bad settings, which would otherwise fail at every tick."""
+    if not settings.SYNC_URL:
+        return "Nothing is fetched on a schedule: CASHOUT_SYNC_URL is not set."
+    try:
+        base_url, _ = parse_base_url(settings.SYNC_URL), choose_feeds(settings.SYNC_DATASETS)
+    except CashoutError as error:
+        raise CashoutError(f"CASHOUT_SYNC_URL or CASHOUT_SYNC_DATASETS is wrong: {error}") from None
+    if is_simulated_here(base_url):
+        return "Nothing is fetched on a schedule: this database holds a simulation of its own."
+    return f"New data is fetched from {base_url} every minute."
+
+
+def start_schedule() -> str:
+    """A thread for each entry, which ends with the process. Returns what the schedule will fetch."""
+    description = describe_schedule()
+    app.loader.import_default_modules()
+    if not settings.REDIS_URL:
+        resume_uploads()
+    for name, entry in settings.CELERY_BEAT_SCHEDULE.items():
+        arguments = entry["task"], entry["schedule"]
+        threading.Thread(target=_repeat, args=arguments, name=f"schedule-{name}", daemon=True).start()
+    return description
+
+
+def _repeat(task_name: str, seconds: float) -> None:
+    # Done here and not queued, so that a slow source cannot hold up the embedded worker's runs.
+    while True:
+        started = time.monotonic()
+        try:
+            app.tasks[task_name]()
+        except Exception:
+            logger.exception("%s failed, and will be tried again", task_name)
+        close_old_connections()
+        time.sleep(max(started + seconds - time.monotonic(), 1))

@@ -1,0 +1,161 @@
+from collections.abc import Sequence
+from datetime import date
+
+import polars as pl
+from django.urls import reverse
+
+from reporting.pages.kit import formats
+from reporting.pages.kit.columns import price_column, with_query
+from reporting.pages.kit.tables import Column, Row, Table
+from reporting.sync.models import PriceCheck
+from reporting.sync.queries import Coverage, Hole, State
+from reporting.sync.stretches import Stretch
+from settlement.schema import TIME
+
+_STATES = {
+    State.NEVER_LOADED: "Never loaded",
+    State.EMPTY: "Empty at the source",
+    State.FRESH: "Fresh",
+    State.STALE: "Stale",
+    State.HELD: "Held",
+    State.COUNTING: "Being counted",
+    State.PRIVATE: "Private",
+}
+_WRONG = (PriceCheck.Outcome.DIFFERS, PriceCheck.Outcome.RUN_FAILED)
+
+
+def describe_state(coverage: Coverage) -> str:
+    is_none_in_range = coverage.row_count and coverage.period_count == 0
+    return _STATES[coverage.state] + ("; no rows on these days" if is_none_in_range else "")
+
+
+def dataset_table(key: str, title: str, coverages: list[Coverage], dates: tuple[date, date] | None) -> Table:
+    types = {
+        **dict.fromkeys(["name", "title", "state", "described"], pl.String),
+        **dict.fromkeys(["start_at", "end_at", "loaded_at"], TIME),
+        **dict.fromkeys(["rows", "periods", "missing", "holes"], pl.Int64),
+    }
+    listed = [
+        [
+            *(each.dataset.name, each.dataset.title, each.state.value, describe_state(each)),
+            *((each.extent.start_at, each.extent.end_at) if each.extent else (None, None)),
+            *(each.loaded_at, each.row_count, each.period_count, each.missing_count),
+            sum(hole.unit_count for hole in each.holes) or None,
+        ]
+        for each in coverages
+    ]
+
+    def link(row: Row) -> str | None:
+        asked = dict(zip(("from", "to"), dates or (), strict=False))
+        address = with_query(reverse("dataset-coverage", args=[row["name"]]), **asked)
+        return None if row["state"] == State.PRIVATE else address
+
+    columns = [
+        Column("title", "Dataset", link=link),
+        Column("described", "State"),
+        Column("start_at", "Held from", formats.moment),
+        Column("end_at", "Held until", formats.moment),
+        Column("rows", "Rows in all", formats.whole),
+        Column("periods", "Periods with rows", formats.whole),
+        Column("missing", "Periods missing", formats.whole),
+        Column("holes", "Holes in units", formats.whole),
+        Column("loaded_at", "Last loaded", formats.moment),
+    ]
+    rows = pl.DataFrame(listed, pl.Schema(types), orient="row")
+    return Table(key, title, rows, columns, api_url="/api/v1/status", row_class=_faulty_if_stale)
+
+
+def _faulty_if_stale(row: Row) -> str:
+    return "faulty" if row["state"] == State.STALE else ""
+
+
+def gap_table(coverages: Sequence[Coverage], most: int | None) -> Table:
+    found: list[tuple[Stretch, str, Hole | None]] = []
+    for each in coverages:
+        found += [(gap, each.dataset.title, None) for gap in each.gaps or ()]
+        found += [(hole.periods, each.dataset.title, hole) for hole in each.holes]
+    found.sort(key=lambda item: item[0].first, reverse=True)
+    listed = [
+        [title, _who_lacks(hole), *gap.first_period, *gap.last_period, gap.length]
+        for gap, title, hole in found[:most]
+    ]
+    types = {
+        "title": pl.String,
+        "units": pl.String,
+        "first_date": pl.Date,
+        "first_period": pl.Int64,
+        "last_date": pl.Date,
+        "last_period": pl.Int64,
+        "periods": pl.Int64,
+    }
+    columns = [
+        Column("title", "Dataset"),
+        Column("first_date", "From", formats.day),
+        Column("first_period", "From period"),
+        Column("last_date", "To", formats.day),
+        Column("last_period", "To period"),
+        Column("periods", "Periods", formats.whole),
+        Column("units", "Missing"),
+    ]
+    title = "Gaps" if len(listed) == len(found) else f"The newest {len(listed)} of {len(found):,} gaps"
+    rows = pl.DataFrame(listed, pl.Schema(types), orient="row")
+    return Table("gaps", title, rows, columns, when_empty="There is no gap in what is held.")
+
+
+def _who_lacks(hole: Hole | None) -> str:
+    if hole is None:
+        return "All rows"
+    others = hole.unit_count - len(hole.units)
+    return ", ".join(hole.units) + (f" and {others:,} more" if others else "")
+
+
+def check_table(checks: list[PriceCheck], with_faults: bool) -> Table:
+    """A fault may quote a party's data."""
+    types = {
+        "settlement_date": pl.Date,
+        **dict.fromkeys(["outcome", "described"], pl.String),
+        **dict.fromkeys(["run_id", "compared_count", "differing_count"], pl.Int64),
+        "largest_difference": pl.Float64,
+        "checked_at": TIME,
+        "fault": pl.String,
+    }
+    listed = [
+        [
+            *(check.settlement_date, check.outcome, _describe_check(check), check.run_id),
+            *((check.compared_count, check.differing_count) if check.outcome else (None, None)),
+            *(check.largest_difference, check.checked_at, check.fault or None),
+        ]
+        for check in checks
+    ]
+    columns = [
+        Column(
+            "settlement_date",
+            "Date",
+            formats.day,
+            link=lambda row: reverse("day", args=[row["settlement_date"]]),
+        ),
+        Column("described", "Outcome"),
+        Column("compared_count", "Periods compared"),
+        Column("differing_count", "Periods that differ"),
+        price_column("largest_difference", "Largest difference"),
+        Column("run_id", "Run", link=lambda row: reverse("run", args=[row["run_id"]])),
+        Column("checked_at", "Checked", formats.moment),
+        *([Column("fault", "Fault")] if with_faults else []),
+    ]
+    return Table(
+        "price-checks",
+        "Recomputed prices against published ones",
+        pl.DataFrame(listed, pl.Schema(types), orient="row"),
+        columns,
+        row_class=lambda row: "faulty" if row["outcome"] in _WRONG else "",
+        when_empty="No day has been checked. That takes a stack or raw data, and a running schedule.",
+    )
+
+
+def _describe_check(check: PriceCheck) -> str:
+    parts = [check.get_outcome_display()] if check.outcome else []
+    if check.fault and check.outcome != PriceCheck.Outcome.RUN_FAILED:
+        parts.append("prices alone, for a fault in party data")
+    if check.pending_since_at:
+        parts.append("new data awaits a check")
+    return "; ".join(parts).capitalize()

@@ -1,0 +1,71 @@
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.http import Http404
+from django.utils import timezone
+
+from reporting.market.datasets import DATASETS, Dataset
+from reporting.pages.coverage import tables
+from reporting.pages.kit.parameters import date_parameter
+from reporting.pages.kit.views import Page
+from reporting.parties.access import Access
+from reporting.sync.feeds import FEEDS
+from reporting.sync.queries import Coverage, State, check_totals, chosen_dates, listed_checks, read_coverage
+
+_MOST_CHECKS = 31
+_MOST_GAPS = 50
+
+
+class _CoveragePage(Page):
+    """Staff also see the summary of party data, and why a fetch or a run failed."""
+
+    access = Access.PUBLIC
+    section = "coverage"
+
+    def dates(self) -> tuple[date, date] | None:
+        return chosen_dates(date_parameter(self.request, "from"), date_parameter(self.request, "to"))
+
+    def read(self, only: Dataset | None = None) -> list[Coverage]:
+        with_private = self.request.user.is_staff
+        return read_coverage(now=timezone.now(), with_private=with_private, dates=self.dates(), only=only)
+
+    def range_context(self) -> dict[str, date | None]:
+        return dict(zip(("first_date", "last_date"), self.dates() or (None, None), strict=True))
+
+
+class CoveragePage(_CoveragePage):
+    template_name = "coverage/overview.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        coverages, dates = self.read(), self.dates()
+        feeds = [each for each in coverages if each.dataset.name in FEEDS]
+        others = [each for each in coverages if each.dataset.name not in FEEDS]
+        return {
+            **self.range_context(),
+            "stale": [each.dataset.title for each in coverages if each.state is State.STALE],
+            "failing": [each for each in coverages if each.feed and each.feed.error],
+            "is_counting": any(each.is_counting for each in coverages),
+            "checks": check_totals(),
+            "feed_table": tables.dataset_table("feeds", "Elexon’s datasets", feeds, dates),
+            "gap_table": tables.gap_table(coverages, None if "download" in self.request.GET else _MOST_GAPS),
+            "check_table": tables.check_table(listed_checks(dates, _MOST_CHECKS), self.request.user.is_staff),
+            "other_table": tables.dataset_table("other-datasets", "Other datasets", others, dates),
+        }
+
+
+class DatasetCoveragePage(_CoveragePage):
+    template_name = "coverage/dataset.html"
+
+    def context(self, **address: Any) -> dict[str, Any]:
+        if address["name"] not in DATASETS:
+            raise Http404("There is no such dataset.")
+        (coverage,) = self.read(DATASETS[address["name"]])
+        if coverage.state is State.PRIVATE:
+            raise PermissionDenied
+        return {
+            **self.range_context(),
+            "coverage": coverage,
+            "state": tables.describe_state(coverage),
+            "gap_table": tables.gap_table([coverage], None),
+        }

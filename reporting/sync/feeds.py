@@ -1,0 +1,124 @@
+"""One declaration for each dataset that Insights publishes: where it is, and how much to ask for at once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from reporting.errors import CashoutError
+from reporting.market.datasets import Dataset, balancing, notices, prices, system, units
+from reporting.sync.stretches import Stretch, stretch_of_days
+from settlement.calendar import PERIOD_LENGTH
+
+_HOUR = timedelta(hours=1)
+_MINUTE = timedelta(minutes=1)
+_SECOND = timedelta(seconds=1)
+# An acceptance is fetched with all the segments that start this near to the window.
+_ACCEPTANCE_REACH = 3 * _HOUR
+
+# Gives the addresses, under the base URL, whose replies together make up a window.
+Addresses = Callable[[Stretch], list[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    dataset: Dataset
+    addresses: Addresses
+    # Within Elexon's cap for the route. Left out, a window is a settlement day, which may have 25 hours.
+    length: timedelta | None = None
+    # How often the schedule asks for a window that is still filling.
+    every: timedelta = 5 * _MINUTE
+    # Every period should have rows.
+    continuous: bool = True
+    # Its windows are of publication times, and it is published this many days before those it is about.
+    days_ahead: int = 0
+    # Elexon works it out again on the next day.
+    is_rerun: bool = False
+    # It has no past: the source gives only what stands today.
+    is_snapshot: bool = False
+
+    def windows_on(self, day: date) -> list[Stretch]:
+        first, end = stretch_of_days(day, day)
+        step = self.length // PERIOD_LENGTH if self.length else end - first
+        return [Stretch(start, min(start + step, end)) for start in range(first, end, step)]
+
+
+def _written(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%dT%H:%M:%S}Z"
+
+
+def _by_date(*templates: str) -> Addresses:
+    def addresses(window: Stretch) -> list[str]:
+        day, period = window.first_period
+        return [template.format(date=day, period=period) for template in templates]
+
+    return addresses
+
+
+def _by_start(path: str, reach: timedelta = timedelta()) -> Addresses:
+    """Both ends are inclusive, so this stops just short of the next window's first period."""
+    return lambda window: [
+        f"{path}?from={_written(window.start_at - reach)}&to={_written(window.end_at + reach - _SECOND)}"
+    ]
+
+
+def _by_moment(path: str, name: str = "publishDateTime") -> Addresses:
+    """A moment may have a fraction of a second, so these windows share their end points."""
+    return lambda window: [
+        f"{path}?{name}From={_written(window.start_at)}&{name}To={_written(window.end_at)}"
+    ]
+
+
+_STACK = "/balancing/settlement/stack/all"
+_ON_DATE = "settlementDateFrom={date}&settlementDateTo={date}"
+# The routes of INDO and ITSDO select only by time of publication.
+_OUTTURN = _by_date(f"/demand/outturn/stream?{_ON_DATE}")
+
+# A /stream route is used wherever its twin's cap is unknown, since those have none.
+_DECLARED = [
+    Feed(
+        units.UNITS, _by_date("/reference/bmunits/all"), every=6 * _HOUR, continuous=False, is_snapshot=True
+    ),
+    Feed(
+        prices.SYSTEM_PRICES,
+        _by_date("/balancing/settlement/system-prices/{date}"),
+        every=_MINUTE,
+        is_rerun=True,
+    ),
+    Feed(
+        prices.STACK,
+        _by_date(_STACK + "/offer/{date}/{period}", _STACK + "/bid/{date}/{period}"),
+        PERIOD_LENGTH,
+        every=_MINUTE,
+        is_rerun=True,
+    ),
+    Feed(prices.MARKET_INDEX, _by_start("/datasets/MID"), every=_MINUTE),
+    Feed(prices.ADJUSTMENTS, _by_start("/datasets/DISBSAD/stream"), continuous=False),
+    Feed(prices.NET_ADJUSTMENTS, _by_start("/datasets/NETBSAD/stream"), every=_MINUTE),
+    Feed(prices.LOSS_OF_LOAD, _by_moment("/datasets/LOLPDRM"), 12 * _HOUR, days_ahead=1),
+    Feed(balancing.PHYSICAL_NOTIFICATIONS, _by_start("/datasets/PN/stream"), _HOUR),
+    Feed(balancing.QUIESCENT_NOTIFICATIONS, _by_start("/datasets/QPN/stream"), _HOUR),
+    Feed(balancing.EXPORT_LIMITS, _by_start("/datasets/MELS/stream"), _HOUR),
+    Feed(balancing.IMPORT_LIMITS, _by_start("/datasets/MILS/stream"), _HOUR),
+    Feed(balancing.PAIRS, _by_start("/datasets/BOD"), _HOUR),
+    Feed(balancing.ACCEPTANCES, _by_start("/datasets/BOALF/stream", _ACCEPTANCE_REACH), 6 * _HOUR),
+    Feed(notices.WARNINGS, _by_moment("/datasets/SYSWARN/stream"), every=_MINUTE, continuous=False),
+    Feed(notices.DEMAND_CONTROL, _by_moment("/datasets/DCI/stream"), every=_MINUTE, continuous=False),
+    Feed(system.NATIONAL_DEMAND, _OUTTURN),
+    Feed(system.TRANSMISSION_DEMAND, _OUTTURN),
+    Feed(system.NATIONAL_DEMAND_FORECAST, _by_moment("/datasets/NDF"), 12 * _HOUR, days_ahead=1),
+    Feed(system.TRANSMISSION_DEMAND_FORECAST, _by_moment("/datasets/TSDF"), 12 * _HOUR, days_ahead=1),
+    Feed(system.GENERATION, _by_date(f"/datasets/FUELHH?{_ON_DATE}")),
+    Feed(system.FREQUENCY, _by_moment("/datasets/FREQ", "measurementDateTime"), 12 * _HOUR),
+]
+FEEDS = {feed.dataset.name: feed for feed in _DECLARED}
+
+
+def choose_feeds(names: Sequence[str]) -> list[Feed]:
+    """By a dataset's name or Elexon's code, in any letter case. With no names, all of them."""
+    known = {
+        name.lower(): feed for feed in _DECLARED for name in (feed.dataset.name, feed.dataset.code) if name
+    }
+    if unknown := [name for name in names if name.lower() not in known]:
+        raise CashoutError(f"There is no feed {unknown[0]!r}. Choose from: {', '.join(FEEDS)}.")
+    chosen = {known[name.lower()] for name in names}
+    return [feed for feed in _DECLARED if feed in chosen or not names]

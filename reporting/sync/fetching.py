@@ -1,0 +1,121 @@
+"""One window of one feed, from the source into the database."""
+
+import hashlib
+import tempfile
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import polars as pl
+
+from reporting.database.frames import read_frame
+from reporting.errors import CashoutError
+from reporting.ingest.reading import Reading, read_file
+from reporting.market.datasets import balancing, system
+from reporting.market.models.base import Load
+from reporting.market.operations import _neighbourhood, store_tables
+from reporting.market.queries import is_simulated, latest_load_id
+from reporting.market.revisions import STORED_COLUMNS, plan_revision
+from reporting.market.tables import Table
+from reporting.sync.client import Client, FetchError
+from reporting.sync.feeds import Feed
+from reporting.sync.stretches import Stretch, number_of
+from settlement.calendar import PERIOD_START
+
+# A price is first published within the hour, and again a day later.
+_LATEST_FIRST_PUBLICATION = timedelta(hours=12)
+
+
+class MixedDataError(FetchError):
+    """One side is simulated and the other real, so no dataset would do better."""
+
+
+@dataclass(frozen=True)
+class Fetched:
+    sha256: str
+    is_complete: bool
+    load: Load | None  # None if it held nothing new
+    row_count: int
+
+
+def fetch_window(client: Client, feed: Feed, window: Stretch, *, known_sha256: str, now: datetime) -> Fetched:
+    """All its replies make one load, and only if they change something. Raises CashoutError."""
+    addresses = feed.addresses(window)
+    readings = [_read(client, address) for address in addresses]
+    simulated = any(reading.simulated for reading in readings)
+    if latest_load_id() and any(reading.tables for reading in readings) and simulated != is_simulated():
+        theirs, ours = ("simulated", "real") if simulated else ("real", "simulated")
+        raise MixedDataError(
+            f"{client.base_url} serves {theirs} figures, and this database holds {ours} ones"
+        )
+
+    tables = [table for reading in readings for table in _wanted_tables(feed, window, reading)]
+    digests = [reading.sha256 for reading in readings]
+    sha256 = digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+    load = None
+    # The same reply again must not undo a correction that has been loaded since.
+    if sha256 != known_sha256 and any(map(_is_news, tables)):
+        source = " and ".join(client.base_url + address for address in addresses)
+        notes = list(dict.fromkeys(note for reading in readings for note in reading.notes))
+        load = store_tables(tables, source=source, sha256=sha256, now=now, simulated=simulated, notes=notes)
+    return Fetched(sha256, _is_complete(feed, window, tables), load, sum(len(table.rows) for table in tables))
+
+
+def _read(client: Client, address: str) -> Reading:
+    with tempfile.TemporaryDirectory(prefix="cashout-") as folder:
+        path = Path(folder) / "reply"
+        is_marked = client.download(address, path)
+        try:
+            reading = read_file(path)
+        except CashoutError as error:
+            raise FetchError(f"the reply cannot be read{str(error).removeprefix(str(path))}") from error
+    return replace(reading, simulated=reading.simulated or is_marked)
+
+
+def _wanted_tables(feed: Feed, window: Stretch, reading: Reading) -> list[Table]:
+    outturn = {system.NATIONAL_DEMAND, system.TRANSMISSION_DEMAND}  # one route serves both
+    expected = outturn if feed.dataset in outturn else {feed.dataset}
+    if others := [
+        *(each.dataset.title for each in reading.tables if each.dataset not in expected),
+        *reading.skipped,
+    ]:
+        raise FetchError(f"the reply holds another dataset, {others[0][:60]!r}")
+    tables = [_trimmed(feed, window, table) for table in reading.tables if table.dataset is feed.dataset]
+    return [table for table in tables if table.rows.height]
+
+
+def _trimmed(feed: Feed, window: Stretch, table: Table) -> Table:
+    """Keeps the revision keys that belong to the window, since any others may have been cut at its edge."""
+    dataset, rows = table.dataset, table.rows
+    if dataset is balancing.ACCEPTANCES:
+        rows = rows.filter(_is_inside(pl.col("start_at"), window).any().over(dataset.revision_key))
+    elif dataset.is_half_hourly and not feed.days_ahead:
+        rows = rows.filter(_is_inside(PERIOD_START, window))
+        # What is left is whole: a row that it lacks has been withdrawn, and is not in some other piece.
+        dataset = replace(dataset, members=())
+    return Table(dataset, rows, table.unstated)
+
+
+def _is_inside(moment: pl.Expr, window: Stretch) -> pl.Expr:
+    return moment.is_between(window.start_at, window.end_at, closed="left")
+
+
+def _is_news(table: Table) -> bool:
+    held = table.dataset.model.objects.filter(_neighbourhood(table))
+    revision = plan_revision(table, read_frame(held, [*STORED_COLUMNS, *table.dataset.types]))
+    return revision.unchanged_count < table.rows.height
+
+
+def _is_complete(feed: Feed, window: Stretch, tables: list[Table]) -> bool:
+    if not feed.continuous:
+        return True
+    if not tables:
+        return False
+    rows = pl.concat(table.rows for table in tables)
+    if feed.is_rerun:
+        delay = pl.col("published_at") - PERIOD_START
+        rows = rows.filter((delay > _LATEST_FIRST_PUBLICATION).fill_null(True))
+    if feed.days_ahead or feed.dataset is balancing.ACCEPTANCES:
+        return True
+    moment = pl.col("measured_at") if feed.dataset is system.FREQUENCY else PERIOD_START
+    return rows.filter(_is_inside(moment, window)).select(number_of(moment)).n_unique() == window.length
