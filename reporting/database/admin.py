@@ -1,9 +1,21 @@
 """Admin for records that only operations may write."""
 
+from functools import cached_property
 from typing import Any
 
 from django.contrib import admin
+from django.core.paginator import Paginator
 from django.http import HttpRequest
+
+_MOST_ROWS_PAGED = 10_000
+
+
+class _FirstRowsPaginator(Paginator):  # type: ignore[type-arg]
+    """Counting millions of rows takes seconds, and nobody pages that far."""
+
+    @cached_property
+    def count(self) -> int:
+        return int(self.object_list.order_by()[:_MOST_ROWS_PAGED].count())  # type: ignore[attr-defined]
 
 
 class _ReadOnly:
@@ -18,6 +30,7 @@ class _ReadOnly:
 
 
 class ReadOnlyAdmin(_ReadOnly, admin.ModelAdmin):  # type: ignore[type-arg]
+    paginator = _FirstRowsPaginator
     show_full_result_count = False
 
 

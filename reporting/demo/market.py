@@ -3,6 +3,7 @@
 from dataclasses import fields
 from datetime import datetime, timedelta
 
+import numpy as np
 import polars as pl
 
 from reporting.demo.simulator import SimulatedMarket
@@ -19,7 +20,8 @@ from settlement.rules import NamedRules
 Rows = dict[Dataset, pl.DataFrame]
 
 _PERIOD_END = PERIOD_START + PERIOD_LENGTH
-_STATION_LOAD = 1.04  # transmission demand over national demand
+_WITH_STATION_LOAD = (pl.col("demand") * 1.04).round()
+_READINGS_APART = timedelta(seconds=15)
 
 
 def store_simulated(rows: Rows, source: str, *, now: datetime) -> Load:
@@ -40,23 +42,42 @@ def background_rows(market: SimulatedMarket) -> Rows:
     """What pages show beside the prices."""
     declared = {"notified_at": PERIOD_START - timedelta(hours=2), "notification_sequence": pl.lit(1)}
     outturn = market.demand.with_columns(published_at=_PERIOD_END, demand=pl.col("outturn").round())
-    forecast = market.demand.with_columns(
-        published_at=PERIOD_START - timedelta(hours=12), demand=pl.col("forecast").round()
-    )
-    with_station_load = (pl.col("demand") * _STATION_LOAD).round()
     return {
         parties.CREDIT_COVER: market.credit_cover,
         parties.CREDIT_ASSESSMENT_PRICES: market.credit_assessment_prices,
         balancing.EXPORT_LIMITS: market.export_limits.with_columns(**declared),
         balancing.IMPORT_LIMITS: market.import_limits.with_columns(**declared),
         system.NATIONAL_DEMAND: outturn,
-        system.TRANSMISSION_DEMAND: outturn.with_columns(with_station_load),
-        system.NATIONAL_DEMAND_FORECAST: forecast,
-        system.TRANSMISSION_DEMAND_FORECAST: forecast.with_columns(with_station_load),
+        system.TRANSMISSION_DEMAND: outturn.with_columns(_WITH_STATION_LOAD),
+        system.FREQUENCY: _frequency(market),
         system.GENERATION: market.generation_by_fuel.with_columns(
             pl.col("generation").round(), published_at=_PERIOD_END
         ),
     }
+
+
+def forecast_rows(whole_days: SimulatedMarket, *, now: datetime) -> Rows:
+    """Forecasts run on to the end of the day."""
+    published_at = pl.min_horizontal(PERIOD_START - timedelta(hours=12), pl.lit(now).dt.truncate("1m"))
+    demand = whole_days.demand.with_columns(published_at=published_at, demand=pl.col("forecast").round())
+    margin = whole_days.loss_of_load.filter(_PERIOD_END > now).with_columns(published_at=published_at)
+    return {
+        system.NATIONAL_DEMAND_FORECAST: demand,
+        system.TRANSMISSION_DEMAND_FORECAST: demand.with_columns(_WITH_STATION_LOAD),
+        prices.LOSS_OF_LOAD: margin,
+    }
+
+
+def _frequency(market: SimulatedMarket) -> pl.DataFrame:
+    """A seeded wander about 50 Hz."""
+    start_at, end_at = market.demand.select(start=PERIOD_START.min(), end=_PERIOD_END.max()).row(0)
+    times = pl.datetime_range(start_at, end_at, _READINGS_APART, closed="left", eager=True)
+    wander = (
+        pl.Series(np.random.default_rng(0).normal(0, 0.5, len(times) + 300))
+        .ewm_mean(span=60)
+        .tail(len(times))
+    )
+    return pl.DataFrame({"measured_at": times, "frequency": (50 + wander).round(3)})
 
 
 def published_rows(market: SimulatedMarket) -> Rows:

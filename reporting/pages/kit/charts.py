@@ -17,6 +17,7 @@ PRICE_HOVER = "£%{y:,.2f}"
 VOLUME_HOVER = "%{y:,.3f} MWh"
 POWER_HOVER = "%{y:,.0f} MW"
 _PLACES = 5
+_TWO_WEEKS = 14 * 24 * 60 * 60 * 1000  # milliseconds
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,12 @@ def colour(name: str) -> str:
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {"title": {"text": title}, **options}
+
+
+def date_axis(**options: Any) -> dict[str, Any]:
+    """With the day first, where Plotly would put the month."""
+    stops = [{"dtickrange": [None, _TWO_WEEKS], "value": "%-d %b\n%Y"}]
+    return axis("Settlement date", type="date", hoverformat="%a %-d %b %Y", tickformatstops=stops, **options)
 
 
 def series(name: str, values: pl.Series, hover: str, **style: Any) -> Trace:

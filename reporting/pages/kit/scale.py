@@ -8,7 +8,7 @@ import polars as pl
 from reporting.pages.kit import formats
 from reporting.pages.kit.charts import Trace, colour
 
-_TAIL = 0.05
+_TAIL = 0.1
 _REACH = 2.5  # how far past the bulk the axis goes, in widths of the bulk
 _NARROWEST_BULK = 100  # £/MWh
 _MARGIN = 0.15
@@ -55,7 +55,12 @@ class PriceScale:
             "x": beyond["x"].to_list(),
             "y": [self.high if high else self.low for high in is_high],
             "text": [figure if index in labelled else "" for index, figure in enumerate(figures)],
-            "textposition": ["bottom center" if high else "top center" for high in is_high],
+            "textposition": [
+                f"{'bottom' if high else 'top'} {'right' if on_left else 'left'}"
+                for high, on_left in zip(
+                    is_high, beyond["x"].to_physical() < x.to_physical().mean(), strict=True
+                )
+            ],
             "textfont": {"color": colour("text")},
             "hovertext": figures,
             "hoverinfo": "text",

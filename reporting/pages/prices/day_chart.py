@@ -17,6 +17,7 @@ from reporting.pages.kit.charts import (
 from reporting.pages.kit.columns import period_url
 from reporting.pages.kit.scale import PriceScale
 from reporting.pages.kit.time_axis import TimeAxis
+from reporting.pages.notices.markers import with_notices
 from reporting.pages.prices.tables import price_names
 from settlement.schema import PERIOD_KEY
 
@@ -69,4 +70,5 @@ def day_chart(
     }
     dates = formats.days(time.first_date, time.last_date)
     summary = f"The imbalance price and Net Imbalance Volume of each period of {dates}."
-    return Chart("price-chart", "Price and imbalance", summary, traces, layout, is_clipped=scale is not None)
+    chart = Chart("price-chart", "Price and imbalance", summary, traces, layout, is_clipped=scale is not None)
+    return with_notices(chart, time.first_date, time.last_date, time.position)

@@ -11,6 +11,7 @@ from reporting.pages.kit.charts import (
     Chart,
     axis,
     bars,
+    date_axis,
     line,
     series,
     with_values,
@@ -111,7 +112,7 @@ def summary_chart(prices: PriceRange, rows: pl.DataFrame, *, full_scale: bool) -
         "hovermode": "x unified",
         "bargap": 0,
         "meta": {"links": buckets.links()},
-        "xaxis": axis("Settlement date", type="date", anchor="y2", hoverformat="%a %-d %b %Y"),
+        "xaxis": date_axis(anchor="y2"),
         "yaxis": axis("£/MWh", domain=PRICE_DOMAIN, **(scale.axis_range if scale else {})),
         "yaxis2": axis(VOLUME_TITLE, domain=VOLUME_DOMAIN),
     }
@@ -148,7 +149,7 @@ def heat_map(prices: PriceRange) -> Chart:
     }
     layout = {
         "meta": {"links": buckets.links()},
-        "xaxis": axis("Settlement date", type="date", showgrid=False),
+        "xaxis": date_axis(showgrid=False),
         "yaxis": axis("Period", showgrid=False),
     }
     label = prices.names["system_buy_price"]

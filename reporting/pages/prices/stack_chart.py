@@ -63,7 +63,7 @@ def stack_chart(
     layout = {
         "barmode": "overlay",
         "showlegend": True,
-        "xaxis": axis("Cumulative MWh: bids to the left, offers to the right"),
+        "xaxis": axis("Cumulative MWh: bids to the left, offers to the right", range=_volume_range(pieces)),
         "yaxis": axis("£/MWh", **(scale.axis_range if scale else {})),
         "shapes": _niv_span(pieces, price) if "niv" in done else [],
         "annotations": _par_marks(pieces, price) if "par" in done else [],
@@ -92,6 +92,13 @@ def _pieces(stack: pl.DataFrame, *, is_repriced: bool) -> pl.DataFrame:
         .with_columns(end=pl.col("width").cum_sum().over("is_bid"))
         .with_columns(start=pl.col("end") - pl.col("width"))
     )
+
+
+def _volume_range(pieces: pl.DataFrame) -> list[float]:
+    """Plotly would leave room for half of the widest bar on both sides."""
+    ends = [0, *pieces["end"]]
+    margin = 0.02 * (max(ends) - min(ends)) or 1
+    return [min(ends) - margin, max(ends) + margin]
 
 
 def _bars(fate: _Fate, pieces: pl.DataFrame) -> Trace:

@@ -15,6 +15,7 @@ from reporting.pages.kit.parameters import (
 )
 from reporting.pages.kit.time_axis import TimeAxis
 from reporting.pages.kit.views import Page
+from reporting.pages.notices.markers import with_notices
 from reporting.pages.prices import range_charts
 from reporting.pages.prices.day_chart import day_chart
 from reporting.pages.prices.explanation import explain
@@ -105,7 +106,9 @@ class PricesPage(Page):
                 mean=price.mean(), median=price.median(), short=100 * (imbalance > 0).mean()
             ).row(0, named=True),
             "held_count": prices.rows.height,
-            "price_chart": range_charts.summary_chart(prices, summary, full_scale=full_scale),
+            "price_chart": with_notices(
+                range_charts.summary_chart(prices, summary, full_scale=full_scale), first_date, last_date
+            ),
             "price_table": tables["summary_table"],
             "heat_map": range_charts.heat_map(prices),
             "duration_chart": range_charts.duration_chart(prices, full_scale=full_scale),

@@ -82,10 +82,10 @@ def margin_panel(day: date) -> Panel:
     rows = read_margin(day).with_columns(percentage=100 * pl.col("probability"))
     traces = [
         series("De-rated margin", rows["derated_margin"], POWER_HOVER, **line("green", shape="linear")),
-        series("Loss of load probability", rows["percentage"], "%{y:.4f}%", yaxis="y2", **bars("red")),
+        series("LoLP", rows["percentage"], "%{y:.4f}%", yaxis="y2", **bars("red")),
     ]
     axes = {
-        "yaxis": axis("MW", domain=[0.36, 1], rangemode="tozero"),
+        "yaxis": axis("MW", domain=[0.4, 1], rangemode="tozero"),
         "yaxis2": axis("LoLP, %", domain=[0, 0.28], rangemode="nonnegative"),
     }
     columns = [
