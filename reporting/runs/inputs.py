@@ -66,6 +66,7 @@ _EXCHANGES = {
 }
 SOURCES: dict[str, Dataset] = _PUBLISHED | _EVENTS | _RAW | _LIMITS | _PARTIES | _EXCHANGES
 
+_DATE_FIELD = PERIOD_KEY[0]
 # A day can be settled if it has rows of any of these.
 _DRIVING_DATASETS = (
     prices.STACK,
@@ -88,7 +89,7 @@ def dates_with_inputs(first_date: date, last_date: date, as_of: int | None = Non
     dates: set[date] = set()
     for dataset in _DRIVING_DATASETS:
         rows = dataset.model.objects.as_of(as_of).filter(**lookups_for(dataset, first_date, last_date))
-        dates.update(rows.values_list("settlement_date", flat=True).distinct())
+        dates.update(rows.values_list(_DATE_FIELD, flat=True).distinct())
     return sorted(dates)
 
 

@@ -8,11 +8,12 @@ import polars as pl
 from settlement.charges import ChargeInputs, LossSource, compute_supplier_volumes
 from settlement.charges.columns import UNIT_KEY
 from settlement.charges.metering import Metering, meter
-from settlement.inputs import LOSS_MULTIPLIERS, METERED_VOLUMES
+from settlement.inputs import METERED_VOLUMES
 from settlement.market.inputs import Choices, MarketInputs
 from settlement.market.periods import periods_in
 from settlement.market.stacks import Stacks
 from settlement.pricing import paid_prices
+from settlement.pricing.periods import PERIOD_CODE
 from settlement.pricing.system_actions import IS_ACCEPTANCE
 from settlement.rules import Rules
 from settlement.schema import PERIOD_KEY
@@ -76,8 +77,13 @@ class PartyData:
         published = self.inputs.loss_multipliers
         if not self.inputs.has_party_data:
             return published
-        known = self.metering.units.filter(pl.col("loss_multiplier_source") != LossSource.ASSUMED.value)
-        return pl.concat([LOSS_MULTIPLIERS.conform(known), published.join(known, on=UNIT_KEY, how="anti")])
+        units = self.metering.units
+        known = units.select(published.columns).filter(
+            units["loss_multiplier_source"] != LossSource.ASSUMED.value
+        )
+        return (
+            pl.concat([known, published.join(known, on=UNIT_KEY, how="anti")]) if published.height else known
+        )
 
 
 def allocate_supplier_volumes(inputs: MarketInputs) -> pl.DataFrame:
@@ -107,7 +113,9 @@ def charge_inputs(
         trading_units=inputs.trading_units,
         loss_factors=inputs.loss_factors,
         loss_multipliers=inputs.loss_multipliers,
-        metered_volumes=pl.concat([inputs.metered_volumes, METERED_VOLUMES.conform(supplier_volumes)]),
+        metered_volumes=_in_order(
+            pl.concat([inputs.metered_volumes, METERED_VOLUMES.conform(supplier_volumes)])
+        ),
         contract_positions=inputs.contract_positions,
         contract_notifications=inputs.contract_notifications,
         reallocations=inputs.reallocations,
@@ -120,3 +128,10 @@ def charge_inputs(
         supplied_neutral_prices=inputs.supplied_neutral_prices,
         whole_market=choices.whole_market,
     )
+
+
+def _in_order(readings: pl.DataFrame) -> pl.DataFrame:
+    """By period and unit, as the charges want them. One whole number sorts many times faster than names."""
+    units = readings["bm_unit"].unique().sort()
+    rank = pl.col("bm_unit").cast(pl.Enum(units)).to_physical()
+    return readings.sort(PERIOD_CODE * units.len() + rank)

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from settlement.pricing.periods import PERIOD_CODE
 from settlement.schema import PERIOD_KEY
 
 # Each name of a missing input, and a frame of rows in the periods that lack it.
@@ -9,7 +10,7 @@ Lacking = dict[str, pl.DataFrame]
 
 
 def periods_in(*frames: pl.DataFrame) -> pl.DataFrame:
-    return pl.concat(frame.select(PERIOD_KEY).unique() for frame in frames).unique()
+    return pl.concat(frame.select(PERIOD_KEY) for frame in frames).filter(PERIOD_CODE.is_first_distinct())
 
 
 def within(frame: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:

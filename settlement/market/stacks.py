@@ -1,6 +1,7 @@
 """Each period's system actions: from its published stack or from raw data, and from what was entered."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import polars as pl
 
@@ -33,9 +34,8 @@ def assemble_stacks(inputs: MarketInputs, rules: Rules, choices: Choices) -> Sta
 
     covered = _covered_by_raw_data(inputs, choices)
     entered = emergency.not_published(inputs.emergency_acceptances, inputs)
-    volumes = accept_volumes(
-        inputs.physical_notifications, inputs.pairs, pl.concat([inputs.acceptances, entered]), periods=covered
-    )
+    curves = (inputs.physical_notifications, inputs.pairs, pl.concat([inputs.acceptances, entered]))
+    volumes = accept_volumes(*curves, periods=covered) if any(map(len, curves)) else _no_volumes()
     raw = covered.clear() if choices.stack_source is StackSource.PUBLISHED else covered
     raw = outside(raw, published_periods).with_columns(stack_source=pl.lit(StackSource.RAW.value))
     is_needed = raw.height or entered.height
@@ -51,6 +51,11 @@ def assemble_stacks(inputs: MarketInputs, rules: Rules, choices: Choices) -> Sta
     actions, lacking = emergency.add_instructions(held, built, inputs)
     periods = pl.concat([published_periods, _priceable(raw, inputs)]).sort(PERIOD_KEY)
     return Stacks(actions, periods, volumes, lacking)
+
+
+@cache
+def _no_volumes() -> Volumes:
+    return accept_volumes(None, None, None)
 
 
 def _covered_by_raw_data(inputs: MarketInputs, choices: Choices) -> pl.DataFrame:

@@ -75,13 +75,13 @@ class PoolForm(forms.Form):
     bids = RowsField(
         POOL_BIDS,
         rows=12,
-        help_text="A line each: bidder, MW, £/MWh, and optionally standby, constrained on or constrained off.",
+        help_text="A line each: bidder, MW, £/MWh, and perhaps standby, constrained on or constrained off.",
     )
     contracts = RowsField(
         POOL_CONTRACTS,
         rows=3,
         required=False,
-        help_text="A line each: bidder, upper strike, lower strike if it is two-way, and MWh if not all output.",
+        help_text="A line each: bidder, upper strike, lower strike if two-way, and MWh if not all output.",
     )
 
     @classmethod
