@@ -6,7 +6,7 @@ from datetime import UTC, tzinfo
 
 import polars as pl
 
-from reporting.ingest.cells import Cells, Column
+from reporting.ingest.cells import Cells, Column, Findings
 from reporting.ingest.errors import CellError
 from reporting.ingest.headers import PERIOD_START_COLUMN, split_header
 from reporting.ingest.measures import check_unit
@@ -21,7 +21,7 @@ _CONVENTIONS = "Dates are read day first, and times with no zone as UTC"
 
 
 def convert(
-    cells: Cells, dataset: Dataset, headers: Mapping[str, str], numbers: NumberReader
+    cells: Cells, dataset: Dataset, headers: Mapping[str, str], numbers: NumberReader, findings: Findings
 ) -> pl.DataFrame:
     """ROW_NUMBER and each column that `headers` gives a header for. Raises FileError."""
     _refuse_short_rows(cells, dataset, headers)
@@ -43,6 +43,8 @@ def convert(
     rows = pl.DataFrame({ROW_NUMBER: cells.frame[ROW_NUMBER], **values})
     if not cells.is_utc:
         _check_times_against_periods(rows, columns)
+    if "settlement_date" in rows and dates.looks_month_first(rows["settlement_date"]):
+        _warn_of_day_first(columns["settlement_date"], rows["settlement_date"], findings)
     return _place_by_start(rows, columns) if PERIOD_START_COLUMN in rows else rows
 
 
@@ -81,11 +83,11 @@ def _choices(dataset: Dataset, name: str) -> dict[str, str]:
 
 
 def _zone(dataset: Dataset, header: str) -> tzinfo | None:
-    """Elexon's times are in UTC. A party's own could be either, and an hour decides Gate Closure."""
+    """Elexon's times are in UTC. Anyone else's could be either, and an hour decides Gate Closure."""
     note = split_header(header)[1].lower()
     if re.search(r"\b(?:local|bst|uk|london)\b", note):
         return UK_ZONE
-    return UTC if not dataset.private or re.search(r"\b(?:utc|gmt)\b", note) else None
+    return UTC if dataset.code or re.search(r"\b(?:utc|gmt)\b", note) else None
 
 
 def _check_times_against_periods(rows: pl.DataFrame, columns: Mapping[str, Column]) -> None:
@@ -93,7 +95,8 @@ def _check_times_against_periods(rows: pl.DataFrame, columns: Mapping[str, Colum
     start = next((name for name in (PERIOD_START_COLUMN, "start_at") if name in rows), None)
     if start is None:
         return
-    if all(dates.is_standard(columns[name]) for name in (start, "settlement_date") if name in rows):
+    dated = [columns[name] for name in (start, "settlement_date") if name in rows]
+    if dates.has_zones(columns[start]) and all(map(dates.is_year_first, dated)):
         return
     moment = pl.col(start)
     placed = {"settlement_period": settlement_period_of(moment), "first_period": settlement_period_of(moment)}
@@ -105,6 +108,14 @@ def _check_times_against_periods(rows: pl.DataFrame, columns: Mapping[str, Colum
     columns[start].refuse(
         rows.select(differs).to_series(), f"is not in the row's settlement period. {_CONVENTIONS}"
     )
+
+
+def _warn_of_day_first(column: Column, days: pl.Series, findings: Findings) -> None:
+    for index in column.text.str.contains(r"^\d\d?[/.-]\d").arg_true().tail(1):
+        reading = f"{column.text[index]} as {days[index]:%d %B %Y}"
+        findings.remarks[
+            f"Dates were read day first, {reading}, and lie a month apart. Check that they should"
+        ] = None
 
 
 def _place_by_start(rows: pl.DataFrame, columns: Mapping[str, Column]) -> pl.DataFrame:

@@ -16,13 +16,17 @@ _MARKED_ENCODINGS = {
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
 }
 _SAMPLE_BYTES = 4096
-_NOT_TEXT = re.compile("[\x00-\x08\x0e-\x19]")
+_NOT_TEXT = re.compile(rb"[\x00-\x08\x0e-\x19]")
+# Western text has its accents one or two at a time, and no use for these five bytes or for ƒ.
+_OTHER_CODE_PAGE = re.compile(rb"[\x80-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]")
 _BYTE_ORDER_MARK = "\ufeff"
 _DOS_END_OF_FILE = "\x1a"
 
 
 def _read_as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
+    if _OTHER_CODE_PAGE.match(error.object, error.start):
+        raise error
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
@@ -39,14 +43,16 @@ def read_text(path: Path, on_read: Callable[[float], None]) -> Iterator[str]:
         file.seek(0)
         while block := file.read(BLOCK_BYTES):
             is_first, is_last = file.tell() == len(block), file.tell() >= size
+            if encoding == "utf-8" and (
+                b"\x00" in block or (is_first and _NOT_TEXT.search(block, 0, _SAMPLE_BYTES))
+            ):
+                raise FileError("it holds binary data, and is not a zip, gzip, Excel or Parquet file")
             try:
                 text = decoder.decode(block, final=is_last)
             except UnicodeError as error:
                 raise FileError(
-                    f"it starts as {encoding.upper()} text but is damaged or cut short"
+                    "it is not whole text in UTF-8, UTF-16 or Windows-1252: save it as UTF-8"
                 ) from error
-            if "\x00" in text or (is_first and _NOT_TEXT.search(text, 0, _SAMPLE_BYTES)):
-                raise FileError("it holds binary data, and is not a zip, gzip, Excel or Parquet file")
             text = text.lstrip(_BYTE_ORDER_MARK) if is_first else text
             yield text.rstrip(_DOS_END_OF_FILE) if is_last else text
             on_read(file.tell() / size)

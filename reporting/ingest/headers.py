@@ -97,18 +97,20 @@ def match_headers(dataset: Dataset, names: Mapping[str, str]) -> dict[str, str]:
 def identify(names: Mapping[str, str]) -> Dataset:
     """The one dataset that has these headers, for a file that gives no code."""
     stated = set(names.values())
-    shared = {each: stated & _readable_names(each) for each in DATASETS.values() if not each.needs_code}
-    ranked = sorted(shared, key=lambda each: (-len(shared[each]), len(missing_signature(each, stated))))
-    fitting = [each for each in ranked if not missing_signature(each, stated)]
+    shared = {each: stated & _readable_names(each) for each in DATASETS.values()}
+    missing = {each: missing_signature(each, stated) for each in shared}
+    ranked = sorted(shared, key=lambda each: (-len(shared[each]), len(missing[each])))
+    fitting = [each for each in ranked if not missing[each]]
     # Pairs that have lost their pair number would otherwise pass for physical notifications.
     rivals = [each for each in ranked if not fitting or shared[each] > shared[fitting[0]]]
-    if not fitting or rivals:
+    if rivals:
         raise FileError(_why_unknown(rivals[0], shared[rivals[0]], names))
     tied = [each for each in fitting if len(shared[each]) == len(shared[fitting[0]])]
-    if len(tied) > 1:
+    usual = [each for each in tied if not each.needs_code]
+    if len(usual) != 1:
         codes = " or ".join(each.code or each.name for each in tied)
         raise FileError(f"its columns fit more than one dataset: add a column `dataset` that says {codes}")
-    return tied[0]
+    return usual[0]
 
 
 def missing_signature(dataset: Dataset, names: set[str]) -> list[str]:

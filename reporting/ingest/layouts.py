@@ -1,12 +1,13 @@
 """Sorts a file's cells by dataset. Some files hold several, row by row or side by side."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import polars as pl
 
 from reporting.ingest.cells import Cells, Findings
-from reporting.ingest.errors import CellError, FileError
+from reporting.ingest.errors import CellError, FileError, quote
 from reporting.ingest.headers import (
     dataset_with_code,
     identify,
@@ -18,7 +19,7 @@ from reporting.ingest.headers import (
 )
 from reporting.ingest.values.words import read_flags, read_name, value_column
 from reporting.market.datasets import Dataset, system, units
-from reporting.market.downloads import DATASET_FIELD, SIMULATED_FIELD
+from reporting.market.downloads import DATASET_FIELD, RECOMPUTED_FIELD, SIMULATED_FIELD
 from reporting.market.tables import ROW_NUMBER
 
 # In the order of the old BMRS's files, which gained a column with each new interconnector.
@@ -34,8 +35,8 @@ _DEMAND_COLUMNS = {
     "nationaldemand": system.NATIONAL_DEMAND_FORECAST,
     "transmissionsystemdemand": system.TRANSMISSION_DEMAND_FORECAST,
 }
-_RECOMPUTED_FIELD = "recomputed"
-_MARKS = (DATASET_FIELD, SIMULATED_FIELD, _RECOMPUTED_FIELD)
+_ELEXON_CODE = re.compile(r"[A-Z][A-Za-z0-9_]+")
+_MARKS = (DATASET_FIELD, SIMULATED_FIELD, RECOMPUTED_FIELD)
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ def apportion(cells: Cells, findings: Findings) -> Iterator[Portion]:
     for coded in _split_by_code(cells, marks.get(DATASET_FIELD)):
         dataset = dataset_with_code(coded.code) if coded.code else None
         if coded.code and dataset is None:
+            if not _ELEXON_CODE.fullmatch(coded.code):
+                raise FileError(f"row {coded.frame[ROW_NUMBER][0]}: there is no dataset {quote(coded.code)}")
             findings.skipped[coded.code] += coded.frame.height
             continue
         portions = list(_side_by_side(coded, dataset, names))
@@ -64,7 +67,7 @@ def apportion(cells: Cells, findings: Findings) -> Iterator[Portion]:
 
 
 def _note_origin(cells: Cells, marks: Mapping[str, str], findings: Findings) -> None:
-    if header := marks.get(_RECOMPUTED_FIELD):
+    if header := marks.get(RECOMPUTED_FIELD):
         column = value_column(cells, header)
         column.refuse(
             read_flags(column), "marks Cashout's own figures, which cannot be loaded as published ones"
@@ -106,7 +109,9 @@ def _side_by_side(cells: Cells, dataset: Dataset | None, names: Mapping[str, str
 
 def _a_column_for_each_fuel(cells: Cells, names: Mapping[str, str]) -> Iterator[Portion]:
     for header, name in names.items():
-        if name not in known_names() and name not in _NOT_FUELS:
+        text = value_column(cells, header).text.drop_nulls()
+        is_remarks = name.upper() not in FUELS and len(text) and text.str.contains(r"\p{L}{2}").all()
+        if name not in known_names() and name not in _NOT_FUELS and not is_remarks:
             fuel = header.split("(")[0].strip().upper()
             frame = cells.frame.with_columns(fuelType=pl.lit(fuel))
             meanings = {**names, header: "generation", "fuelType": "fueltype"}

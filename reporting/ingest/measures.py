@@ -7,7 +7,7 @@ from reporting.market.datasets import Dataset
 
 # By the end of the column's name.
 _UNITS = {
-    ("price", "price_adjustment"): "£/MWh",
+    ("price", "price_adjustment", "avoidable_cost"): "£/MWh",
     ("cost", "cover"): "£",
     ("volume", "take", "demand_per_customer"): "MWh",
     ("level", "capacity", "capability", "generation", "margin"): "MW",

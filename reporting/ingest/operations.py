@@ -5,6 +5,7 @@ from reporting.ingest.reading import Progress, no_progress, open_file
 from reporting.ingest.reports import describe_findings
 from reporting.market.models.base import Load
 from reporting.market.operations import store_tables
+from reporting.market.queries import is_simulated
 
 
 def load_file(
@@ -19,6 +20,7 @@ def load_file(
             source=source,
             sha256=file.sha256,
             now=now,
-            simulated=file.simulated,
+            # A file with no rows is at home in either kind of database.
+            simulated=file.simulated if file.spools else is_simulated(),
             notes=describe_findings(file.findings),
         )

@@ -18,7 +18,7 @@ from reporting.ingest.errors import FileError
 from reporting.ingest.formats.detection import read_cells
 from reporting.ingest.layouts import apportion
 from reporting.ingest.reports import describe_findings
-from reporting.ingest.spool import Spool
+from reporting.ingest.spool import ROWS_IN_MEMORY, Spool
 from reporting.ingest.unpacking import Member, unpack
 from reporting.ingest.values.numbers import NumberReader
 from reporting.market.datasets import Dataset
@@ -82,7 +82,7 @@ def read_file(path: Path) -> Reading:
 @contextmanager
 def open_file(path: Path, name: str, progress: Progress) -> Iterator[OpenFile]:
     with tempfile.TemporaryDirectory(prefix="cashout-") as folder:
-        scratch, findings, spools = Path(folder), Findings(), []
+        scratch, findings, spools, row_count = Path(folder), Findings(), [], 0
         with _naming(name):
             path = _on_disk(path, scratch)
             with path.open("rb") as file:
@@ -91,6 +91,10 @@ def open_file(path: Path, name: str, progress: Progress) -> Iterator[OpenFile]:
                 with _naming(*member.names, as_error=FileError):
                     found = _spool_member(member, scratch, findings, progress)
                 spools += [(": ".join([name, *member.names]), spool) for spool in found]
+                row_count += sum(spool.row_count for spool in found)
+                if row_count > ROWS_IN_MEMORY:
+                    for spool in found:
+                        spool.write_out()
             if len(findings.simulated) > 1:
                 raise FileError("it mixes simulated rows with real ones")
         yield OpenFile(sha256, findings, spools)
@@ -114,7 +118,8 @@ def _spool_member(member: Member, scratch: Path, findings: Findings, progress: P
         for portion in apportion(cells, findings):
             if portion.cells.frame.height:
                 spool = spools.setdefault(portion.dataset, Spool(portion.dataset, scratch))
-                spool.add(convert(portion.cells, portion.dataset, portion.headers, numbers), portion.headers)
+                rows = convert(portion.cells, portion.dataset, portion.headers, numbers, findings)
+                spool.add(rows, portion.headers)
     return list(spools.values())
 
 

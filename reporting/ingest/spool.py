@@ -35,7 +35,7 @@ class Spool:
         self._waiting.append(rows)
         self.row_count += rows.height
         if sum(map(len, self._waiting)) > ROWS_IN_MEMORY:
-            self._write_out()
+            self.write_out()
 
     def tables(self) -> Iterator[Table]:
         """No revision key is in more than one. Raises FileError."""
@@ -50,7 +50,9 @@ class Spool:
                     ) from error
                 raise CellError(error.row, header, error.cause) from error
 
-    def _write_out(self) -> None:
+    def write_out(self) -> None:
+        if not self._waiting:
+            return
         rows = pl.concat(self._waiting, how="diagonal")
         self._waiting = []
         slots = complete_rows(self.dataset, rows).select(_slot(self.dataset)).to_series()
@@ -64,8 +66,7 @@ class Spool:
         if not self._files:
             yield pl.concat(self._waiting, how="diagonal")
             return
-        if self._waiting:
-            self._write_out()
+        self.write_out()
         rows = pl.concat([pl.scan_parquet(file, glob=False) for file in self._files], how="diagonal")
         batches = (
             rows.group_by(_SLOT)
@@ -83,7 +84,7 @@ class Spool:
 def _slot(dataset: Dataset) -> pl.Expr:
     """A number that rises with time, and is the same for all the rows of a revision key."""
     timed = [pl.col(name) for name in dataset.revision_key if dataset.types[name].is_temporal()]
-    if dataset.is_half_hourly:
+    if dataset.is_revised_by_period:
         slot = pl.col("settlement_date").cast(pl.Int64) * 100 + pl.col("settlement_period")
     else:
         slot = timed[0].dt.epoch("s") // 3600 if timed else pl.repeat(0, pl.len())

@@ -17,6 +17,7 @@ from reporting.market.datasets import Dataset
 
 DATASET_FIELD = "dataset"
 SIMULATED_FIELD = "simulated"
+RECOMPUTED_FIELD = "recomputed"
 
 # Text that a spreadsheet would take for a formula. Apostrophes count too, so that the guard can be undone.
 _FORMULA_START = r"'*[=+\-@\t\r]"

@@ -60,7 +60,7 @@ def likeness_to_a_header(cells: Sequence[str | None]) -> int:
         return size_limits.COLUMNS
     names = {name_of(cell[:200]) for cell in cells[: size_limits.COLUMNS] if cell}
     # Any page of notes may say "Date".
-    return len(names & known_names() - {"date"})
+    return len(names & known_names()) - ("date" in names and "period" not in names)
 
 
 def read(grids: Iterator[pl.DataFrame], findings: Findings, separator: str | None) -> Iterator[Cells]:
@@ -80,7 +80,8 @@ def read(grids: Iterator[pl.DataFrame], findings: Findings, separator: str | Non
         yield from legacy_csv.read(chain([first.slice(position)], grids), findings, separator)
         return
     notes = top[position + 1][1:] if position + 1 < len(top) else ()
-    has_unit_row = any(notes) and all(is_unit(cell) for cell in notes if cell)
+    stated = [cell for cell in notes if cell and cell.strip() != "-"]
+    has_unit_row = any(notes) and all(map(is_unit, stated))
     headers = _name_columns(header, notes if has_unit_row else ())
     for grid in chain([first.slice(position + 1 + has_unit_row)], grids):
         yield Cells(
@@ -115,6 +116,8 @@ def _data_rows(grid: pl.DataFrame, header: Sequence[str | None], findings: Findi
     others_empty = pl.all_horizontal(True, *(pl.col(name).fill_null("") == "" for name in grid.columns[2:]))
     first = pl.col("0").fill_null("")
     is_remark = first.str.starts_with("# ") | (others_empty & first.str.contains(r"^(?:#|\p{L}+:? )"))
+    if name_of(header[0] or "").endswith("date"):  # under any other header, it could be a party
+        is_remark |= first.str.contains(r"^(?i)(?:grand )?totals?:?$")
     remarks = grid.filter(is_remark & ~is_header)
     for row, text in remarks.select(ROW_NUMBER, "0").head(3).iter_rows():
         findings.remarks[f"Row {row} was taken for a remark: {quote(text)}"] = None

@@ -13,14 +13,14 @@ from reporting.ingest.decoding import within_record_limit
 from reporting.ingest.errors import CellError, FileError, quote
 from reporting.ingest.formats.records import frame_of, numbered
 from reporting.ingest.headers import known_names, name_of
-from reporting.market.downloads import SIMULATED_FIELD
+from reporting.market.downloads import RECOMPUTED_FIELD, SIMULATED_FIELD
 
 _ROWS_OPEN = re.compile(r'^\s*\[|"data"\s*:\s*\[', re.IGNORECASE)
 # This cannot occur inside a string, where quotation marks are escaped.
 _BETWEEN_ROWS = re.compile(r'\}\s*(,)\s*\{\s*"\w+"\s*:')
 _LAST_ROWS_LENGTH = 200_000
 _SPACE = re.compile(r"\s*")
-_MARKS = (SIMULATED_FIELD, "recomputed")
+_MARKS = (SIMULATED_FIELD, RECOMPUTED_FIELD)
 
 
 @dataclass

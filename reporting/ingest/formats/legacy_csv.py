@@ -45,7 +45,7 @@ def read(grids: Iterator[pl.DataFrame], findings: Findings, separator: str | Non
         uncounted = _check_footers(grid, uncounted)
         records = grid.filter(~_CODE.is_in(["HDR", "FTR"]))
         for (code,), rows in records.partition_by("0", as_dict=True).items():
-            if not code.isalnum():
+            if not (code.isascii() and code.isalnum()):
                 raise FileError(f"row {rows[ROW_NUMBER][0]}: {quote(code)} is not a record code")
             if code in (*_FIELDS, *_ACCEPTANCE_CODES, "FUELHH"):
                 yield from _name_fields(code, rows, separator)

@@ -13,6 +13,7 @@ _WRITTEN_WITH = {
 }
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
+_SHORTEST_ROUNDED = 100_000
 _LARGEST_WHOLE = {pl.Int32: 2**31 - 1, pl.Int64: 2**53 - 1}
 
 
@@ -60,12 +61,15 @@ class NumberReader:
 def as_whole(column: Column, values: pl.Series, dtype: type[pl.Int32 | pl.Int64]) -> pl.Series:
     column.refuse(values != values.floor(), "is not a whole number")
     column.refuse(values.abs() > _LARGEST_WHOLE[dtype], "is too large")
-    column.refuse(column.text.str.contains("[eE]"), "has been rounded, as a spreadsheet does to long numbers")
+    if (values.abs() >= _SHORTEST_ROUNDED).any():
+        shown = column.text.str.extract(r"^([^eE]*)[eE]").str.count_matches("[0-9]")
+        rounded = (values.abs() >= _SHORTEST_ROUNDED) & (shown <= values.abs().log10())
+        column.refuse(rounded, "has been rounded, as a spreadsheet does to long numbers")
     return values.cast(dtype)
 
 
 def _digits(text: pl.Series) -> pl.Series:
-    """Without pound signs, with a plain minus in front, and with a space for each way to set off thousands."""
+    """With no pound sign, a plain minus in front, and a plain space for any blank or apostrophe."""
     return (
         text.str.replace_all("[−–]", "-")
         .str.replace(r"\s*(?:£|GBP)\s*", "")

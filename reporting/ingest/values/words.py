@@ -29,7 +29,10 @@ def read_flags(column: Column) -> pl.Series:
 
 def read_name(cells: Cells, header: str, choices: Mapping[str, str]) -> pl.Series:
     """`choices` turns lower-case spellings into the stored ones."""
-    column = _column(cells, _trimmed(cells, header), _MISSING_TEXT)
+    text = _trimmed(cells, header)
+    if cells.frame[header].str.contains(r"[^\x00-\x7f]").any():  # names that look alike must be alike
+        text = text.str.replace_all("\xa0", " ", literal=True).str.normalize("NFC")
+    column = _column(cells, text, _MISSING_TEXT)
     column.refuse(column.text.str.contains(r"[\x00\n]"), "runs over several lines, or is not plain text")
     column.refuse(column.text.str.contains(r"^#(?:N/A|[A-Z/0]+[!?])$"), "is a spreadsheet's error")
     if choices:
