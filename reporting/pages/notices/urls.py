@@ -1,4 +1,13 @@
-from django.urls import URLPattern
+from django.urls import path
 
-NAVIGATION: list[tuple[str, str]] = []
-urlpatterns: list[URLPattern] = []
+from reporting.pages.notices import alerts, feed, views
+
+NAVIGATION = [("notices", "Notices")]
+
+urlpatterns = [
+    path("notices/", views.NoticeListPage.as_view(), name="notices"),
+    path("notices/alerts/", alerts.AlertsPage.as_view(), name="alerts"),
+    path("notices/demand-control/<path:event_id>/", views.EventPage.as_view(), name="demand-control"),
+    path("notices/<slug:key>/", views.NoticePage.as_view(), name="notice"),
+    path("feeds/notices.atom", feed.FeedView.as_view(), name="notices-feed"),
+]

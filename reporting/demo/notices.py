@@ -1,0 +1,129 @@
+"""One notice of each kind, a demand control event, and an Emergency Instruction waiting at its dry run."""
+
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any
+
+import polars as pl
+from django.contrib.auth.models import Group, User
+
+from reporting.demo.market import store_simulated
+from reporting.demo.simulator import SimulatedMarket
+from reporting.market.datasets.notices import DEMAND_CONTROL, WARNINGS
+from reporting.market.datasets.prices import STACK
+from reporting.market.queries import read_rows
+from reporting.notices.instructions import operations
+from reporting.notices.instructions.pricing import proposed_replacements
+from reporting.notices.instructions.queries import read_cases
+from reporting.notices.steps import Role
+from settlement.calendar import ONE_DAY, PERIOD_LENGTH, UK_ZONE, period_at, period_start
+
+_HOUR = timedelta(hours=1)
+
+
+def add_notices(market: SimulatedMarket, *, now: datetime) -> None:
+    """After the demo's runs, which so agree with the published prices until someone settles again."""
+    today, _ = period_at(now)
+    tight_date = today - 5 * ONE_DAY
+    warnings = [*_tight_evening(tight_date), *_windy_night(today - 9 * ONE_DAY), _in_force(now)]
+    stage = {
+        "demand_control_id": "SIM-1",
+        "distributor": "LOND",
+        "instruction_sequence": 1,
+        "event_flag": "I",
+        "start_at": _at(tight_date, 17, 40),
+        "end_at": _at(tight_date, 18, 20),
+        "level": 300.0,
+        "so_flag": False,
+    }
+    rows = {WARNINGS: pl.DataFrame(warnings), DEMAND_CONTROL: pl.DataFrame([stage])}
+    store_simulated(rows, "Simulated notices", now=now)
+    _begin_an_instruction(market, today - 2 * ONE_DAY, now)
+
+
+def _tight_evening(day: date) -> list[dict[str, Any]]:
+    peak = _window(_at(day, 16, 30), _at(day, 19))
+    margin, capacity = "ELECTRICITY MARGIN NOTICE", "CAPACITY MARKET NOTICE"
+    return [
+        _warning(_at(day, 9), margin, f"Margins are tight {peak}.\nShortfall 900 MW."),
+        _warning(_at(day, 12), capacity, f"Commencement time of notice: {_stamp(_at(day, 16, 30))}"),
+        _warning(_at(day, 13), margin, f"The notice {peak} has been updated.\nShortfall 1,400 MW."),
+        _warning(_at(day, 15), "HIGH RISK OF DEMAND REDUCTION", f"Demand may have to be cut {peak}."),
+        _warning(_at(day, 17, 15), "DEMAND CONTROL IMMINENT", "Expect an instruction within 30 minutes."),
+        _warning(_at(day, 18, 30), "DEMAND CONTROL IMMINENT", "The warning has been cancelled."),
+        _warning(_at(day, 18, 35), margin, f"The notice {peak} has been cancelled."),
+        _warning(_at(day, 18, 40), capacity, "The notice has been cancelled."),
+    ]
+
+
+def _windy_night(day: date) -> list[dict[str, Any]]:
+    night = _window(_at(day, 23), _at(day + ONE_DAY, 5))
+    link = "the Emergency Instruction to Simulated Link"
+    return [
+        _warning(
+            _at(day, 10), "CONTROL ROOM MESSAGE", "A type of notice that is new to the site is still shown."
+        ),
+        _warning(_at(day, 18), "NRAPM", f"Too little plant can reduce its output {night}."),
+        _warning(
+            _at(day, 21, 5), "OTHER", f"The system operator has issued {link} at {_stamp(_at(day, 21))}"
+        ),
+        _warning(
+            _at(day, 23, 5), "OTHER", f"The system operator has cancelled {link} at {_stamp(_at(day, 23))}"
+        ),
+    ]
+
+
+def _in_force(now: datetime) -> dict[str, Any]:
+    start_at = period_start(*period_at(now)) - PERIOD_LENGTH
+    text = f"Margins are tight {_window(start_at, start_at + 6 * _HOUR)}.\nShortfall 650 MW."
+    return _warning(start_at - _HOUR, "ELECTRICITY MARGIN NOTICE", text)
+
+
+def _begin_an_instruction(market: SimulatedMarket, day: date, now: datetime) -> None:
+    """The dearest offer that set a price that day, so that the dry run has something to correct."""
+    offers = read_rows(STACK, settlement_date=day, par_adjusted_volume__gt=0, so_flag=False, cadl_flag=False)
+    accepted = offers.join(
+        market.acceptances.select("acceptance_number", "accepted_at", source_id="bm_unit"),
+        on=["source_id", "acceptance_number"],
+    )
+    offer = accepted.sort("original_price", "acceptance_number").row(-1, named=True)
+    operator, panel = (_member_of(role) for role in (Role.SYSTEM_OPERATOR, Role.PANEL))
+    issued_at = offer["accepted_at"]
+    case = operations.announce(offer["source_id"], issued_at, user=operator, now=issued_at + _HOUR / 6)
+
+    def turn(number: int, user: User) -> operations.Turn:
+        return operations.Turn(case.pk, number, user, now - (6 - number) * _HOUR)
+
+    operations.enter_acceptance(turn(2, operator), offer["acceptance_number"])
+    operations.classify(
+        turn(3, operator), "system", "Simulated: a circuit tripped, and voltage had to be held."
+    )
+    operations.publish_details(turn(4, operator))
+    (progress,) = read_cases(pk=case.pk)
+    operations.confirm_replacements(turn(5, panel), proposed_replacements(progress).to_dicts())
+
+
+def _member_of(role: Role) -> User:
+    """A name for the record. It has no password."""
+    user = User.objects.create_user(f"simulated-{role.lower().replace(' ', '-')}")
+    user.groups.add(Group.objects.get(name=role))
+    return user
+
+
+def _warning(published_at: datetime, warning_type: str, text: str) -> dict[str, Any]:
+    return {
+        "published_at": published_at,
+        "warning_type": warning_type,
+        "text": f"Simulated notice.\n\n{text}",
+    }
+
+
+def _at(day: date, hour: int, minute: int = 0) -> datetime:
+    return datetime.combine(day, time(hour, minute), UK_ZONE).astimezone(UTC)
+
+
+def _window(start_at: datetime, end_at: datetime) -> str:
+    return f"from {_stamp(start_at)} to {_stamp(end_at)}"
+
+
+def _stamp(moment: datetime) -> str:
+    return f"{moment.astimezone(UK_ZONE):%H:%M %Z on %d/%m/%Y}"

@@ -1,0 +1,3 @@
+from reporting.notices.admin import cases, records
+
+__all__ = ["cases", "records"]

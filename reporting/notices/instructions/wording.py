@@ -1,0 +1,47 @@
+"""The texts of an instruction's two notices."""
+
+from datetime import date, datetime
+
+from reporting.notices import steps
+from reporting.notices.instructions.queries import Progress
+from settlement.calendar import UK_ZONE
+
+WARNING_TYPE = "EMERGENCY INSTRUCTION"
+
+
+def announcement(bm_unit: str, issued_at: datetime) -> str:
+    """The unit and the time, and no more, since the rest is not yet known."""
+    return f"The system operator has issued an Emergency Instruction to {bm_unit} at {_moment(issued_at)}."
+
+
+def second_notice(progress: Progress) -> str:
+    case, classed = progress.case, progress.details(steps.CLASSIFY)
+    is_repeat = any(each.step == steps.PUBLISH_DETAILS.name and not each.reopens for each in progress.records)
+    levels = (
+        f"{level['start_level']:,g} MW at {_moment(datetime.fromisoformat(level['start_at']))}, "
+        f"to {level['end_level']:,g} MW at {_moment(datetime.fromisoformat(level['end_at']))}"
+        for level in progress.details(steps.ENTER_ACCEPTANCE)["levels"]
+    )
+    return "\n".join(
+        [
+            f"{'Corrected details' if is_repeat else 'Details'} of the Emergency Instruction "
+            f"to {case.bm_unit} at {_moment(case.issued_at)}.",
+            "",
+            f"Acceptance {case.acceptance_number}:",
+            *levels,
+            *(_action(*row) for row in progress.actions.iter_rows()),
+            "",
+            f"Class: {classed['kind']}",
+            f"Reason: {classed['reason']}",
+        ]
+    )
+
+
+def _action(day: date, period: int, pair_number: int | None, volume: float, price: float | None) -> str:
+    priced = "with no price" if price is None else f"at {'-' * (price < 0)}£{abs(price):,.2f}/MWh"
+    pair = "" if pair_number is None else f", pair {pair_number}"
+    return f"Period {period} of {day:%d/%m/%Y}{pair}: {volume:,.3f} MWh {priced}"
+
+
+def _moment(moment: datetime) -> str:
+    return f"{moment.astimezone(UK_ZONE):%H:%M %Z on %d/%m/%Y}"

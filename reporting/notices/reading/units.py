@@ -1,0 +1,56 @@
+"""The BM Units or interconnectors to which an Emergency Instruction was given."""
+
+import re
+
+from reporting.notices.reading.text import pattern
+
+_UNIT_WORD = r"(?:BM ?Units?|BMUs?|BM Participants?)(?: IDs?)?"
+_ADDRESSED = pattern(
+    r"emergency instructions?(?: \(EI\))?(?: (?:has been |have been |was |were )?(?:issued|given|sent))?"
+    r"(?: by [^\n.]{1,40}?)?(?: (?:at|on) \d[^\n]{1,50}?)? (?:to|for|on(?= [a-z]+_|\sBM)) "
+    r"(?=(?P<rest>[\s\S]{1,300}))"
+)
+_LABELLED = pattern(rf"(?:^|\n)(?:{_UNIT_WORD}|units?|interconnector)(?:\(s\))? ?: ?(?P<rest>[^\n]{{1,300}})")
+_END_OF_NAMES = pattern(
+    r" (?:on|at|from|for|with|has|have|was|were|is|are|to|due|between|which|in|as|because|issued|effective"
+    r"|today|until|following|cancell?ed|dated)\b| -(?: |\Z)| \d+[/:.]\d|[.;](?: |\Z)|(?<![&,])(?<!and)\n"
+)
+_OPENING_WORDS = pattern(rf"^(?:(?:the|an?) )?(?:following )?(?:{_UNIT_WORD}\b:? ?)?")
+_SEPARATOR = pattern(r" ?[&,/] ?(?:and )?| and ")
+_UNIT_ID = re.compile(r"(?:[A-Z2]_{1,2})?[A-Z][A-Z0-9-]{1,12}-\d{1,3}[A-Z]?|[A-Z2]_{1,2}[A-Z0-9-]{3,14}")
+_PROPER_NAME = re.compile(
+    r"(?:[A-Z][\w-]*|[a-z]+ ?link)(?: (?:[A-Z0-9][\w-]*|link|interconnector|power station)){0,4}"
+)
+_OTHER_NAMES = {"NORTHSEA": "NSL", "IFA1": "IFA", "EASTWEST": "EWIC"}
+
+
+def read_units(statement: str) -> tuple[str, ...]:
+    """As the text names them. A phrase such as "a BM Participant" names none."""
+    units: dict[str, str] = {}
+    for wording in (_ADDRESSED, _LABELLED):
+        for match in wording.finditer(statement):
+            for name in _names_in(match["rest"]):
+                units.setdefault(identity(name), name)
+    return tuple(units.values())
+
+
+def identity(name: str) -> str:
+    """The same for each way of writing a name: Viking Link and Viking Interconnector, T_ABC-1 and ABC-1."""
+    bare = re.sub(r"^[TEM]_|\b(?:THE|HVDC|INTERCONNECTOR)\b|[^A-Z0-9]", "", name.upper()).removesuffix("LINK")
+    return _OTHER_NAMES.get(bare, bare)
+
+
+def _names_in(text: str) -> list[str]:
+    listed = _END_OF_NAMES.split(" " + _OPENING_WORDS.sub("", text, count=1), maxsplit=1)[0]
+    if re.match(r"an? BM \w+(?![\w:,])|BM Participants?\n", text, re.IGNORECASE):  # a heading
+        return []
+    names: list[str] = []
+    for part in _SEPARATOR.split(listed):
+        part = _OPENING_WORDS.sub("", part.strip(), count=1)
+        if part.isdecimal() and names and _UNIT_ID.fullmatch(names[-1]):  # ABC-1 & 2
+            names.append(f"{names[-1].rpartition('-')[0]}-{part}")
+        elif ids := _UNIT_ID.findall(part):
+            names += ids
+        elif _PROPER_NAME.fullmatch(name := part.partition("(")[0].strip()) and identity(name):
+            names.append(name)
+    return names
