@@ -13,7 +13,7 @@ _PREFIX = "cashout_"  # so that a secret which strays into a log or a repository
 
 def create_token(user: User, name: str, *, now: datetime) -> str:
     """Returns the secret, which cannot be had again."""
-    secret = _PREFIX + secrets.token_urlsafe(32)
+    secret = _PREFIX + secrets.token_hex(32)
     Token.objects.create(user=user, name=name, sha256=_hashed(secret), ending=secret[-4:], created_at=now)
     return secret
 

@@ -5,17 +5,19 @@ A route is a DocumentView (one JSON object) or a TableView (tables.py: rows, in 
 
 import hashlib
 import time
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
 from http import HTTPStatus
 from typing import Any, ClassVar
 
+from django.contrib.auth.models import User
 from django.http import HttpResponse, HttpResponseBase
 from rest_framework import exceptions
 from rest_framework.authentication import SessionAuthentication
-from rest_framework.parsers import JSONParser
+from rest_framework.parsers import BaseParser, JSONParser
 from rest_framework.renderers import BaseRenderer, JSONRenderer
 from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 from rest_framework.views import APIView
 
@@ -31,6 +33,14 @@ _READS = ("GET", "HEAD", "OPTIONS")
 _FOR_ONE_USER = {"Cache-Control": "private, no-cache", "Vary": "Authorization, Cookie, Accept-Encoding"}
 
 
+class BodyParser(JSONParser):
+    def parse(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            return super().parse(*args, **kwargs)
+        except RecursionError:
+            raise exceptions.ParseError("The JSON is nested too deeply.") from None
+
+
 class ApiView(APIView):
     """Its docstring is its description in the schema, and the first line its summary."""
 
@@ -40,7 +50,7 @@ class ApiView(APIView):
     parameters: ClassVar[type[Parameters]] = Parameters
 
     authentication_classes = (TokenAuthentication, SessionAuthentication)
-    parser_classes = (JSONParser,)
+    parser_classes: Sequence[type[BaseParser]] = (BodyParser,)
     renderer_classes = (JSONRenderer,)
 
     asked: dict[str, Any]  # the parameters, checked and parsed
@@ -66,17 +76,28 @@ class ApiView(APIView):
         """Those whose figures the answer may hold, or None for all."""
         return [] if self.is_public else visible_parties(self.request.user)
 
+    @property
+    def user(self) -> User:
+        """For a method that strangers may not use."""
+        assert isinstance(self.request.user, User)
+        return self.request.user
+
     def perform_content_negotiation(self, request: Request, force: bool = False) -> tuple[BaseRenderer, str]:
         """`format=` alone chooses, and errors are always JSON."""
         return JSONRenderer(), JSONRenderer.media_type
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        if wait := seconds_to_wait(client_address(request), clock=time.monotonic()):
-            raise exceptions.Throttled(wait)
+        self.check_throttles(request)
+        if "\0" in request.path:
+            raise exceptions.NotFound("No address holds a null character.")
         if request.method != "OPTIONS":
             self.check_permissions(request)
             if request.method in self.allowed_methods:
                 self.asked = parsed(self.parameters_for(str(request.method)), request.query_params)
+
+    def check_throttles(self, request: Request) -> None:
+        if wait := seconds_to_wait(client_address(request), clock=time.monotonic()):
+            raise exceptions.Throttled(wait)
 
     def check_permissions(self, request: Request) -> None:
         if self.is_public and "Authorization" not in request.headers:
@@ -127,3 +148,8 @@ def parsed(parameters: type[Parameters], given: Any) -> dict[str, Any]:
     serializer = parameters(data=given)
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)
+
+
+def accepted(started: Serializer[Any], location: str) -> Response:
+    """For work that goes on after the answer, and can be followed at `location`."""
+    return Response(started.data, HTTPStatus.ACCEPTED, headers={"Location": location})

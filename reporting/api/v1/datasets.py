@@ -7,12 +7,19 @@ from typing import Any, ClassVar
 import polars as pl
 from django.db.models import Q, QuerySet
 from django.urls import URLPattern, path
-from rest_framework import serializers
 from rest_framework.exceptions import NotFound, ValidationError
 
 from reporting.api.v1 import selection
 from reporting.api.v1.aggregates import DATASET_SUMMARIES
-from reporting.api.v1.fields import LARGEST_ID, MOST_PERIODS, NumberField, RepeatedField, TextField, TimeField
+from reporting.api.v1.fields import (
+    LARGEST_ID,
+    MOST_PERIODS,
+    FlagField,
+    NumberField,
+    RepeatedField,
+    TextField,
+    TimeField,
+)
 from reporting.api.v1.ranges import TimeRange
 from reporting.api.v1.serializers import AnyField, Parameters, with_fields
 from reporting.api.v1.tables import Frames, TableView
@@ -22,6 +29,7 @@ from reporting.market.datasets import DATASETS, Dataset
 from reporting.market.datasets.units import UNITS
 from reporting.market.downloads import dataset_download
 from reporting.market.models.base import Load
+from reporting.market.queries import latest_load_id
 from reporting.parties.access import Access
 from reporting.parties.rows import visible_to
 from settlement.schema import TIME
@@ -39,31 +47,33 @@ class DatasetView(TableView):
         return dataset_download(cls.dataset, pl.DataFrame(schema=cls.dataset.types), simulated=False).schema
 
     def read(self, version: DataVersion, **address: Any) -> Frames:
-        frames = selection.read_in_order(self.dataset, self.chosen_rows(version).as_of(self.as_of))
+        frames = selection.read_in_order(self.dataset, self.chosen_rows().as_of(self.as_of))
         return (dataset_download(self.dataset, frame, simulated=False) for frame in frames)
 
     def headers_for(self, version: DataVersion) -> Mapping[str, str]:
         return {AS_OF_HEADER: str(self.as_of)}
 
-    def chosen_rows(self, version: DataVersion) -> Any:
+    def chosen_rows(self) -> Any:
         """Every version of the rows that were asked for and may be seen. Sets `as_of`."""
-        self.as_of = self._chosen_load(version)
+        # Read afresh: another process may have announced a load that this one has yet to notice.
+        latest = latest_load_id()
+        self.as_of = self._chosen_load(latest)
         if not selection.was_loaded(self.dataset, self.as_of):
-            when = "has ever been" if self.as_of == version.load_id else "had by then been"
+            when = "has ever been" if self.as_of == latest else "had by then been"
             raise NotFound(f"Nothing {when} loaded into {self.dataset.name}.", "never_loaded")
         chosen = Q(**{name: values for name, values in self.asked.items() if name.endswith("__in")})
         if "window" in self.asked:
             chosen &= selection.starting_in(self.asked["window"], self.dataset)
         return self.dataset.model.objects.filter(chosen, visible_to(self.parties, self.dataset, self.as_of))
 
-    def _chosen_load(self, version: DataVersion) -> int:
+    def _chosen_load(self, latest: int) -> int:
         if "as_of" in self.asked and "as_of_load" in self.asked:
             raise ValidationError({"asOfLoad": "Give this or asOf, not both."})
         if "as_of" in self.asked:
-            return min(selection.load_at(self.asked["as_of"]), version.load_id)
-        load_id: int = self.asked.get("as_of_load", version.load_id)
-        if load_id > version.load_id:
-            raise ValidationError({"asOfLoad": f"The latest load is {version.load_id}."})
+            return min(selection.load_at(self.asked["as_of"]), latest)
+        load_id: int = self.asked.get("as_of_load", latest)
+        if load_id > latest:
+            raise ValidationError({"asOfLoad": f"The latest load is {latest}."})
         return load_id
 
 
@@ -75,10 +85,11 @@ class HistoryView(DatasetView):
         return {**super().columns(), **versions}
 
     def read(self, version: DataVersion, **address: Any) -> Frames:
-        rows = self.chosen_rows(version).filter(load__lte=self.as_of)
+        rows = self.chosen_rows().filter(load__lte=self.as_of)
         if "load" in self.asked:
+            if self.asked["load"] > self.as_of:
+                raise ValidationError({"load": f"The latest load is {self.as_of}."})
             rows = rows.filter(selection.changed_by(self.asked["load"], self.dataset))
-            rows = rows if self.asked["load"] <= self.as_of else rows.none()
         return self._with_their_loads(rows)
 
     def _with_their_loads(self, rows: "QuerySet[Any]") -> Iterator[pl.DataFrame]:
@@ -108,7 +119,7 @@ def _filter_value(column: str, dtype: Any) -> AnyField | None:
     if dtype in (pl.Int32, pl.Int64):
         return NumberField(-LARGEST_ID, LARGEST_ID)
     if dtype == pl.Boolean:
-        return serializers.BooleanField()
+        return FlagField()
     return TextField() if dtype == pl.String else None
 
 

@@ -13,7 +13,7 @@ from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
 from reporting.errors import CashoutError
-from settlement.errors import SettlementError
+from settlement.errors import RulesError, SettlementError
 
 _LONGEST_QUOTE = 60
 
@@ -42,12 +42,14 @@ def quoted(text: str) -> str:
 
 
 def suggestion(wrong: str, names: Iterable[str]) -> str:
-    """The nearest name, or else all of them."""
+    """The nearest names, or else all of them."""
     by_letters = {_letters(name): name for name in names}
     letters = _letters(wrong[:_LONGEST_QUOTE])
+    if letters in by_letters:
+        return f"Did you mean {by_letters[letters]!r}?"
     within = [each for each in by_letters if len(each) > 1 and letters.startswith(each)]
-    if nearest := get_close_matches(letters, by_letters, n=1, cutoff=0.7) or within:
-        return f"Did you mean {by_letters[nearest[0]]!r}?"
+    if nearest := get_close_matches(letters, by_letters, n=2, cutoff=0.7) or within[:2]:
+        return f"Did you mean {' or '.join(repr(by_letters[each]) for each in nearest)}?"
     return f"The choices are {', '.join(by_letters.values())}." if by_letters else "None is taken here."
 
 
@@ -60,10 +62,15 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
         code, message = "invalid", " ".join(f"{name}: {text}" if name else text for name, text in faults)
     else:
         faults, code, message = [], str(refusal.get_codes()), str(refusal.detail)
-    named = [{"parameter": name, "message": text} for name, text in faults if name]
-    body = {"status": response.status_code, "code": code, "message": message, "faults": named}
+    named = [{"parameter": _encodable(name), "message": _encodable(text)} for name, text in faults if name]
+    body = {"status": response.status_code, "code": code, "message": _encodable(message), "faults": named}
     response.data = ErrorSerializer(body).data
     return response
+
+
+def _encodable(text: str) -> str:
+    """JSON can spell half a character, and an error may repeat it."""
+    return text.encode(errors="replace").decode()
 
 
 def _letters(name: str) -> str:
@@ -78,7 +85,7 @@ def _as_refusal(error: Exception) -> exceptions.APIException | None:
             return exceptions.NotFound(str(error))
         case PermissionDenied():
             return exceptions.PermissionDenied(str(error) or None)
-        case CashoutError() | SuspiciousOperation():
+        case CashoutError() | RulesError() | SuspiciousOperation():
             return exceptions.ValidationError(str(error))
         case SettlementError():
             return ConflictError(f"The stored data cannot give these figures: {error}")

@@ -69,9 +69,17 @@ class NumberField(serializers.IntegerField):
         super().__init__(min_value=lowest, max_value=highest, **{"required": False, **options})
 
 
+class FlagField(serializers.BooleanField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, **options)
+
+
 class NameField(serializers.ChoiceField):
     def __init__(self, names: Iterable[str], **options: Any) -> None:
         super().__init__(list(names), **{"required": False, **options})
+        self._args = (
+            list(self.choices),
+        )  # each request copies the field from these, and a generator is spent
 
     def to_internal_value(self, data: Any) -> Any:
         if str(data) not in self.choices:

@@ -48,6 +48,10 @@ class RouteSchema(AutoSchema):
     def get_description(self) -> str:
         return self._docstring().partition("\n")[2].strip()
 
+    def get_request_serializer(self) -> Any:
+        """A view's `serializer_class` is what it answers. `extend_schema` states any body."""
+        return None
+
     def get_auth(self) -> Any:
         is_public = self.view.access_for(self.method) is Access.PUBLIC
         return [] if is_public else super().get_auth()
@@ -91,10 +95,17 @@ def _row_schema(columns: Mapping[str, Any]) -> dict[str, Any]:
     """No column is required, since the caller may choose among them."""
     marks = {name: {"type": "boolean", "const": True} for name in (RECOMPUTED_FIELD, SIMULATED_FIELD)}
     properties = {name: _value_schema(dtype) for name, dtype in columns.items()}
-    return {"type": "object", "properties": properties | marks, "additionalProperties": False}
+    return {"type": "object", "properties": properties | marks, "additionalProperties": not columns}
 
 
 def _value_schema(dtype: Any) -> dict[str, Any]:
+    if isinstance(dtype, pl.List):
+        return {"type": ["array", "null"], "items": _value_schema(dtype.inner)}
+    if isinstance(dtype, pl.Struct):
+        return {
+            "type": ["object", "null"],
+            "properties": {each.name: _value_schema(each.dtype) for each in dtype.fields},
+        }
     if dtype.is_temporal():
         return {"type": ["string", "null"], "format": "date" if dtype == pl.Date else "date-time"}
     if dtype.is_numeric():

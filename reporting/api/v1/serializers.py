@@ -1,6 +1,7 @@
 """What a caller may send and is sent. Fields are declared in snake_case, and are camelCase on the wire."""
 
 from collections.abc import Iterable, Mapping
+from datetime import UTC
 from typing import Any
 
 from django.http import QueryDict
@@ -18,10 +19,18 @@ class Document(serializers.Serializer[Any]):
         """A trailing underscore lets a field be called `from`."""
         fields = {}
         for name, field in super().get_fields().items():
-            if public_name(name) != name:
-                field.source = field.source or name
+            if isinstance(field, serializers.DateTimeField):
+                field.timezone = UTC  # as in the tables
+            if public_name(name) != name and not field.source:
+                field.source = name
             fields[public_name(name)] = field
         return fields
+
+
+def list_of(each: type[Document]) -> type[Document]:
+    """`{"data": […]}`"""
+    name = each.__name__.replace("Serializer", "ListSerializer")
+    return type(name, (Document,), {"data": each(many=True)})
 
 
 class Parameters(Document):

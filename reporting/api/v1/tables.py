@@ -19,9 +19,13 @@ from reporting.api.v1.fields import NameField, NamesField
 from reporting.api.v1.serializers import AnyField, Parameters, with_fields
 from reporting.api.versions import DataVersion
 from reporting.market.downloads import FORMATS, SIMULATED_FIELD, stream_download
-from reporting.runs.exports import RECOMPUTED_FIELD
+from reporting.runs.exports import RECOMPUTED_FIELD, public_name
 
 Frames = Iterable[pl.DataFrame]
+
+
+def public_columns(types: Mapping[str, Any]) -> dict[str, Any]:
+    return {public_name(column): dtype for column, dtype in types.items()}
 
 
 class TableView(ApiView):
@@ -32,8 +36,8 @@ class TableView(ApiView):
 
     @classmethod
     def columns(cls) -> Mapping[str, Any]:
-        """Each public name with its Polars type, in order. A method, as Polars must not run on import."""
-        raise NotImplementedError
+        """Each public name with its Polars type, in order. Left empty, they are whatever `read` gives."""
+        return {}
 
     def read(self, version: DataVersion, **address: Any) -> Frames:
         """At least one frame, in a total order. A refusal is raised here, and not by the frames."""
@@ -51,10 +55,9 @@ class TableView(ApiView):
     def parameters_for(cls, method: str) -> type[Parameters]:
         if method not in ("GET", "HEAD"):
             return super().parameters_for(method)
-        fields: dict[str, AnyField] = {
-            "format": NameField(FORMATS, default="json"),
-            "columns": NamesField(cls.columns(), help_text="Only these, in this order."),
-        }
+        fields: dict[str, AnyField] = {"format": NameField(FORMATS, default="json")}
+        if cls.columns():
+            fields["columns"] = NamesField(cls.columns(), help_text="Only these, in this order.")
         if cls.summary:
             fields["aggregate"] = NameField(SPANS, help_text="A row for each settlement day or month.")
         return with_fields(cls.parameters, fields.items())
@@ -77,7 +80,7 @@ class TableView(ApiView):
     def _shaped(self, frames: Frames) -> Frames:
         if self.summary and "aggregate" in self.asked:
             return self.summary.over(self.asked["aggregate"], frames)
-        names = self.asked.get("columns") or list(self.columns())
+        names = self.asked.get("columns") or list(self.columns()) or pl.all()
         return (frame.select(names) for frame in frames)
 
     def _marked(self, frame: pl.DataFrame, version: DataVersion) -> pl.DataFrame:

@@ -1,5 +1,35 @@
-from reporting.api.v1 import catalogue, datasets
+from reporting.api.v1 import (
+    catalogue,
+    changes,
+    credit,
+    datasets,
+    guide,
+    notices,
+    recomputed,
+    rules,
+    runs,
+    statements,
+    status,
+    studies,
+    study_results,
+    uploads,
+)
 
 app_name = "api"
 
-urlpatterns = [*catalogue.urlpatterns, *datasets.urlpatterns]
+urlpatterns = [
+    *catalogue.urlpatterns,
+    *datasets.urlpatterns,
+    *changes.urlpatterns,
+    *notices.urlpatterns,
+    *recomputed.urlpatterns,
+    *rules.urlpatterns,
+    *runs.urlpatterns,
+    *studies.urlpatterns,
+    *study_results.urlpatterns,
+    *statements.urlpatterns,
+    *credit.urlpatterns,
+    *status.urlpatterns,
+    *uploads.urlpatterns,
+    *guide.urlpatterns,  # last, as it answers for every address that is left
+]

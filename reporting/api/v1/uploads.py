@@ -1,0 +1,84 @@
+"""Loading a file by POST."""
+
+from http import HTTPStatus
+from typing import Any
+
+from django.urls import path, reverse
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound, PermissionDenied
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from reporting.api.v1.base import ApiView, DocumentView, accepted, parsed
+from reporting.api.v1.serializers import Document, Parameters
+from reporting.api.versions import DataVersion
+from reporting.parties.access import Access
+from reporting.sync.models import Upload
+from reporting.sync.uploads import UPLOAD_PERMISSION, start_upload, upload_report
+
+
+class NewUpload(Parameters):
+    file = serializers.FileField(
+        allow_empty_file=True,  # so that it is refused in the words of `cashout load`
+        help_text="Any format that Cashout reads, or a zip of several.",
+    )
+
+
+class UploadSerializer(Document):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    size = serializers.IntegerField(help_text="In bytes.")
+    status = serializers.ChoiceField(Upload.Status.values)
+    uploaded_at = serializers.DateTimeField()
+    finished_at = serializers.DateTimeField(allow_null=True)
+    load = serializers.IntegerField(source="load_id", allow_null=True)
+    report = serializers.SerializerMethodField(help_text="What `cashout load` prints for a good file.")
+    error = serializers.CharField(allow_blank=True, help_text="What it prints for a bad one.")
+
+    def get_report(self, upload: Upload) -> list[str]:
+        return upload_report(upload)
+
+
+class _LoadersView(ApiView):
+    access = Access.STAFF  # and then only with UPLOAD_PERMISSION, as in the admin
+
+    def check_permissions(self, request: Request) -> None:
+        super().check_permissions(request)
+        if not self.user.has_perm(UPLOAD_PERMISSION):
+            raise PermissionDenied("Loading data takes the permission to add uploads.")
+
+
+class NewUploadView(_LoadersView):
+    """Load a file, whole or not at all.
+
+    A worker does the loading. Follow the Location header until the status is `stored` or `failed`.
+    """
+
+    parser_classes = (MultiPartParser,)
+
+    @extend_schema(request=NewUpload, responses={HTTPStatus.ACCEPTED.value: UploadSerializer})
+    def post(self, request: Request) -> Response:
+        file = parsed(NewUpload, request.data)["file"]
+        upload = start_upload(file, uploaded_by=self.user, now=timezone.now())
+        upload.refresh_from_db()
+        return accepted(UploadSerializer(upload), reverse("api:upload", args=[upload.id]))
+
+
+class UploadView(_LoadersView, DocumentView):
+    """What has become of an upload."""
+
+    serializer_class = UploadSerializer
+
+    def read(self, version: DataVersion, **address: Any) -> Any:
+        if upload := Upload.objects.filter(id=address["upload"]).first():
+            return upload
+        raise NotFound(f"There is no upload {address['upload']}.")
+
+
+urlpatterns = [
+    path("uploads", NewUploadView.as_view()),
+    path("uploads/<int:upload>", UploadView.as_view(), name="upload"),
+]
