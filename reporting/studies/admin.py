@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.exceptions import ValidationError
 
 from reporting.database.admin import ReadOnlyAdmin
 from reporting.dates import LATEST_DATE
@@ -12,12 +13,14 @@ from settlement.errors import RulesError
 from settlement.rules import IN_FORCE, PARAMETERS, NamedRules
 from settlement.rules.regimes import NETA_START_DATE
 
+_SPAN_FIELDS = ["first_date", "last_date", "regime", "modifications", "parameters"]
+
 
 class SavedRulesForm(forms.ModelForm):  # type: ignore[type-arg]
     def clean_name(self) -> str:
         name: str = self.cleaned_data["name"].lower()
         if name in BUILT_IN_NAMES:
-            raise forms.ValidationError(f"{name} is the name of a regime or a modification.")
+            raise ValidationError(f"{name} is the name of a regime or a modification.")
         return name
 
 
@@ -32,9 +35,9 @@ class SpanForm(forms.ModelForm):  # type: ignore[type-arg]
         super().clean()
         if not self.errors:
             try:
-                check_span(SavedSpan(**{name: self.cleaned_data[name] for name in SpanInline.fields}))
+                check_span(SavedSpan(**{name: self.cleaned_data[name] for name in _SPAN_FIELDS}))
             except RulesError as error:
-                raise forms.ValidationError(str(error)) from None
+                raise ValidationError(str(error)) from None
 
 
 class BandForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -58,14 +61,14 @@ class _CombinedFormSet(forms.BaseInlineFormSet):  # type: ignore[type-arg]
         try:
             combine(spans, bands, NamedRules())
         except RulesError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise ValidationError(str(error)) from None
 
 
 class SpanInline(admin.StackedInline):  # type: ignore[type-arg]
     model = SavedSpan
     form = SpanForm
     formset = _CombinedFormSet
-    fields = ["first_date", "last_date", "regime", "modifications", "parameters"]
+    fields = _SPAN_FIELDS
 
     def get_extra(self, request: Any, obj: Any = None, **kwargs: Any) -> int:
         return 0 if obj else 1

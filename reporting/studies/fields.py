@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 
 from reporting.studies.models import SavedRules
 from settlement import rules
@@ -93,7 +94,7 @@ def rules_field() -> forms.ChoiceField:
 def modifications_field() -> forms.MultipleChoiceField:
     return forms.MultipleChoiceField(
         choices=[(name, each.title) for name, each in MODIFICATIONS.items()],
-        widget=forms.CheckboxSelectMultiple,
+        widget=forms.CheckboxSelectMultiple(attrs={"class": "radiolist"}),  # admin's style for such lists
         required=False,
         error_messages={"invalid_choice": "There is no modification %(value)s."},
     )
@@ -106,7 +107,7 @@ def parameter_field(parameter: Parameter) -> forms.Field:
         try:
             parameter.read(text)
         except RulesError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise ValidationError(str(error)) from None
 
     widget: forms.Widget = forms.TextInput(attrs={"placeholder": "Unchanged"})
     if isinstance(kind := parameter.kind, Choice):
@@ -143,8 +144,8 @@ class ParametersField(forms.CharField):
         for line in filter(str.strip, super().clean(value).splitlines()):
             name, equals, text = (part.strip() for part in line.partition("="))
             if not equals:
-                raise forms.ValidationError(f"{name!r} needs a value, as in par=50.")
+                raise ValidationError(f"{name!r} needs a value, as in par=50.")
             if name in parameters:
-                raise forms.ValidationError(f"{name} is given twice.")
+                raise ValidationError(f"{name} is given twice.")
             parameters[name] = text
         return parameters

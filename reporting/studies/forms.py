@@ -1,8 +1,10 @@
 """Choosing rules, and a study, in a browser."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 
 from reporting.dates import parse_settlement_date
 from reporting.errors import CashoutError
@@ -10,13 +12,14 @@ from reporting.studies import fields
 from reporting.studies.plans import MOST_SWEPT_VALUES, SWEEPABLE, Plan, parse_sweep
 from reporting.studies.saved_rules import find_rules
 from settlement.errors import RulesError
-from settlement.rules import IN_FORCE, MODIFICATIONS, PARAMETERS, Modification, Rules
+from settlement.rules import IN_FORCE, MODIFICATIONS, PARAMETERS, Modification
 from settlement.rules.parameters import PRICE_PARAMETERS
 
 _PRICE_NAMES = [parameter.name for parameter in PRICE_PARAMETERS]
 
 
-class OfferedModification(NamedTuple):
+@dataclass(frozen=True)
+class OfferedModification:
     modification: Modification
     checkbox: Any
     options: list[forms.BoundField]
@@ -27,12 +30,10 @@ class OfferedModification(NamedTuple):
 
 
 class RulesForm(forms.Form):
-    """Once valid, `rules` is what was chosen. `prices_only` leaves out what bears on charges alone."""
+    """Its cleaned data has the `rules` chosen. `prices_only` leaves out what bears on charges alone."""
 
-    rules: Rules
-
-    def __init__(self, *args: Any, prices_only: bool = False, **kwargs: Any) -> None:
-        super().__init__(*args, label_suffix="", **kwargs)
+    def __init__(self, data: Any = None, *, prices_only: bool = False, **kwargs: Any) -> None:
+        super().__init__(data, label_suffix="", **kwargs)
         self._parameters = _PRICE_NAMES if prices_only else list(PARAMETERS)
         self.fields = {
             "regime": fields.rules_field(),
@@ -60,9 +61,11 @@ class RulesForm(forms.Form):
         chosen = self.cleaned_data
         text = "+".join([chosen["regime"] or IN_FORCE, *chosen["modifications"]])
         try:
-            self.rules = find_rules(text, {name: chosen[name] for name in self._parameters if chosen[name]})
+            chosen["rules"] = find_rules(
+                text, {name: chosen[name] for name in self._parameters if chosen[name]}
+            )
         except RulesError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise ValidationError(str(error)) from None
 
 
 class _DateField(forms.CharField):
@@ -72,13 +75,11 @@ class _DateField(forms.CharField):
         try:
             return parse_settlement_date(super().clean(value))
         except ValueError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise ValidationError(str(error)) from None
 
 
 class StudyForm(forms.Form):
-    """Once valid, `plan` is the study to start."""
-
-    plan: Plan
+    """Its cleaned data has the `plan` of the study to start."""
 
     first_date = _DateField(label="From")
     last_date = _DateField(label="To")
@@ -103,16 +104,16 @@ class StudyForm(forms.Form):
 
     def clean(self) -> None:
         if not all([self.what_if.is_valid(), self.baseline.is_valid()]):
-            raise forms.ValidationError("These rules cannot be used. The reason is beside them.")
+            raise ValidationError("These rules cannot be used. The reason is beside them.")
         if self.errors:
             return
         chosen = self.cleaned_data
         name, values = chosen["swept_parameter"], chosen["swept_values"]
         if values and not name:
-            raise forms.ValidationError({"swept_parameter": "Choose the parameter that takes these values."})
+            raise ValidationError({"swept_parameter": "Choose the parameter that takes these values."})
         try:
             sweep = parse_sweep(name, values) if name else None
-            rules = (self.what_if.rules, self.baseline.rules)
-            self.plan = Plan(chosen["first_date"], chosen["last_date"], *rules, sweep)
+            rules = (self.what_if.cleaned_data["rules"], self.baseline.cleaned_data["rules"])
+            chosen["plan"] = Plan(chosen["first_date"], chosen["last_date"], *rules, sweep)
         except (CashoutError, RulesError) as error:
-            raise forms.ValidationError(str(error)) from None
+            raise ValidationError(str(error)) from None

@@ -20,7 +20,7 @@ from settlement.pricing import rank_stack
 from settlement.rules import DefaultPrice, DemandControl, Rules, RuleSet, Tagging
 from settlement.volumes.acceptances import RELATED_PERIODS
 
-# The inputs that have a row for each unit or party in each period. The rest are small, and are read whole.
+# The inputs that are large, or must cover the same periods as one that is. The rest are read for the day.
 _SUBMITTED = ("physical_notifications", "pairs")
 _LIMITS = ("export_limits", "import_limits")
 _FOR_LOSSES = (
@@ -30,6 +30,7 @@ _FOR_LOSSES = (
     "contract_notifications",
     "reallocations",
     "half_hourly_demand",
+    "group_takes",
 )
 _LARGE = {"published_stack", "acceptances", *_SUBMITTED, *_LIMITS, *_FOR_LOSSES}
 _RELATED_TIME = (RELATED_PERIODS + 1) * PERIOD_LENGTH

@@ -71,15 +71,16 @@ def gain_chart(gains: pl.DataFrame) -> Chart | None:
 
 def sweep_chart(study: Study, measures: pl.DataFrame) -> Chart:
     """The values are evenly spaced, since they may be words, or span several powers of ten."""
-    traces = []
-    for side, title in SIDES.items():
-        rows, hue = measures.filter(price=title), colour(SIDE_HUES[side])
+    traces, by_side = [], {side: measures.filter(price=title).drop("price") for side, title in SIDES.items()}
+    is_single_price = by_side["buy"].equals(by_side["sell"])
+    for side, title in ({"buy": "price"} if is_single_price else SIDES).items():
+        rows, hue = by_side[side], colour(SIDE_HUES[side])
         shared = {
             "x": [label(value) for value in rows["swept_value"]],
             "meta": {"links": [f"{variant_url(study, position)}#detail" for position in rows["position"]]},
         }
         price = {"hovertemplate": "£%{y:,.2f}"}
-        styles = {
+        styles: dict[str, Trace] = {
             "mean": {"name": f"Mean {title}", "mode": "lines+markers", "line": {"color": hue}, **price},
             "baseline_mean": {
                 "name": f"Baseline mean {title}",

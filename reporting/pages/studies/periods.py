@@ -42,12 +42,13 @@ class TryRulesPage(Page):
         form = RulesForm(self.request.GET, prices_only=True)
         if not form.is_valid():
             return {"form": form}
+        rules = form.cleaned_data["rules"]
         try:
-            priced = price_period(day, period, [NamedRules(), form.rules], as_of=None)
+            priced = price_period(day, period, [NamedRules(), rules], as_of=None)
         except RulesError as error:
             form.add_error(None, str(error))
             return {"form": form}
-        names = {"rules": str(form.rules), "against": IN_FORCE}
+        names = {"rules": str(rules), "against": IN_FORCE}
         return {"form": form, **names, **(_comparison(*priced, **names) if priced else {})}
 
 

@@ -13,7 +13,7 @@ from reporting.studies.models import Study, Variant
 from reporting.studies.queries import SIDES
 from reporting.studies.summaries import title_of
 from settlement.rules import PARAMETERS
-from settlement.schema import TIME
+from settlement.schema import TIME, ColumnType
 
 # What starts the name of a column, and its heading.
 KINDS = {"baseline_": "Baseline", "": "What-if"}
@@ -32,7 +32,7 @@ def sides_shown(prices: pl.DataFrame) -> dict[str, str]:
 
 
 def study_table(studies: list[Study]) -> Table:
-    schema = {
+    schema: dict[str, ColumnType] = {
         "id": pl.Int64,
         "title": pl.String,
         "first_date": pl.Date,

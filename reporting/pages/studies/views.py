@@ -54,7 +54,8 @@ class NewStudyPage(GuardedView):
         if form.is_valid():
             try:
                 return redirect(
-                    "study", start_study(form.plan, now=timezone.now(), started_by=request.user).id
+                    "study",
+                    start_study(form.cleaned_data["plan"], now=timezone.now(), started_by=request.user).id,
                 )
             except (CashoutError, RulesError) as error:
                 form.add_error(None, str(error))

@@ -3,6 +3,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
+from django.conf import settings
 from django.urls import reverse
 from django.utils import timezone
 
@@ -101,7 +102,7 @@ def _preamble(study: Study) -> str:
 
 
 def _link(study: Study) -> str:
-    return f"Charts and downloads: {reverse('study', args=[study.id])}"
+    return f"Charts and downloads: {settings.SITE_URL}{reverse('study', args=[study.id])}"
 
 
 def _tables(study: Study) -> Iterator[str]:
