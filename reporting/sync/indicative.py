@@ -130,6 +130,9 @@ def _start(check: PriceCheck, now: datetime) -> None:
         start_run(day, day, rules=NamedRules(), run_type=None, now=now)
     except CashoutError:  # its inputs have since been moved to another day
         check.delete()
+    else:
+        check.pending_since_at = now  # a burst that goes on waits its full time again
+        check.save()
 
 
 def _record(check: PriceCheck, run_day: RunDay, now: datetime) -> None:

@@ -19,7 +19,8 @@ from reporting.sync.touched import changes_between
 from settlement.calendar import PERIOD_LENGTH, period_start
 from settlement.schema import PERIOD_KEY
 
-STALE_AFTER = timedelta(hours=2)
+# Elexon publishes within half an hour of a period's end, so by then two periods are overdue.
+STALE_AFTER = timedelta(minutes=90)
 
 # A reader counts this many rows for itself, where the summary is behind. It leaves more to the schedule.
 _MOST_ROWS_COUNTED_ON_READING = 50_000
@@ -144,7 +145,7 @@ def listed_checks(dates: tuple[date, date] | None, most: int) -> list[PriceCheck
     return sorted({*checks[:most], *wrong[:most]}, key=lambda check: check.settlement_date, reverse=True)
 
 
-def _rows_to_recount(holding: Holding, load_id: int) -> float:
+def _rows_to_recount(holding: Holding, load_id: int) -> int:
     """An estimate: the rows that changed, and those already held on their days."""
     changes = changes_between(holding.counted_load_id, load_id).filter(dataset=holding.dataset)
     new, revised, first_date, last_date = changes.aggregate(
@@ -154,10 +155,10 @@ def _rows_to_recount(holding: Holding, load_id: int) -> float:
         last=Max("last_date"),
     ).values()
     if not (first_date and holding.stretches):
-        return float(new + revised)
+        return int(new + revised)
     rows_per_period = holding.row_count / sum(end - first for first, end in holding.stretches)
     held = clip(holding.stretches, stretch_of_days(first_date, last_date))
-    return float(new + revised + rows_per_period * sum(stretch.length for stretch in held))
+    return int(new + revised + rows_per_period * sum(stretch.length for stretch in held))
 
 
 def _describe(

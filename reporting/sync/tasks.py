@@ -32,10 +32,12 @@ def poll() -> None:
 
 @app.task(name="sync.follow_loads")
 def follow_loads() -> None:
-    try:
-        holdings.update_holdings()
-    finally:
-        indicative.follow_loads(now=timezone.now())
+    indicative.follow_loads(now=timezone.now())
+
+
+@app.task(name="sync.update_holdings")
+def update_holdings() -> None:
+    holdings.update_holdings()
 
 
 @app.task(name=uploads.LOAD_UPLOAD_TASK, autoretry_for=_DATABASE_IS_AWAY, retry_backoff=True, max_retries=10)

@@ -24,6 +24,11 @@ _INSTRUCTED = (balancing.ACCEPTANCES, interventions.EMERGENCY_ACCEPTANCES, inter
 Touched = dict[date, int]
 
 
+def _rows_of(dataset: Dataset) -> Any:
+    """Every version. Any, since a type checker knows only the columns that all datasets share."""
+    return dataset.model.objects.all()
+
+
 def changes_between(after_load: int, until_load: int) -> QuerySet[DatasetChange]:
     """Those that changed what stands."""
     return DatasetChange.objects.filter(
@@ -47,15 +52,18 @@ def touched_dates(dataset: Dataset, after_load: int, until_load: int) -> Touched
 
 def _added_rows(dataset: Dataset, after_load: int, until_load: int) -> QuerySet[Any]:
     """Loads take turns, so their rows' ids rise with them, and the primary key finds the newest."""
-    ids = dataset.model.objects.order_by("-id").values_list("id", flat=True)
+    ids = _rows_of(dataset).order_by("-id").values_list("id", flat=True)
     after_id, until_id = (
         (load and ids.filter(load__lte=load).first()) or 0 for load in (after_load, until_load)
     )
-    return dataset.model.objects.filter(id__gt=after_id, id__lte=until_id).exclude(superseded_by=F("load"))
+    rows: QuerySet[Any] = _rows_of(dataset).filter(id__gt=after_id, id__lte=until_id)
+    return rows.exclude(superseded_by=F("load"))
 
 
 def _removed_rows(dataset: Dataset, added: QuerySet[Any], after_load: int, until_load: int) -> QuerySet[Any]:
-    rows = dataset.model.objects.filter(superseded_by__gt=after_load, superseded_by__lte=until_load)
+    rows: QuerySet[Any] = _rows_of(dataset).filter(
+        superseded_by__gt=after_load, superseded_by__lte=until_load
+    )
     if dataset is balancing.ACCEPTANCES:  # the others are small
         first_at, last_at = added.aggregate(Min("accepted_at"), Max("accepted_at")).values()
         rows = rows.filter(accepted_at__range=(first_at, last_at)) if first_at else rows.none()
@@ -82,8 +90,10 @@ def _dates_of_instructions(classes: QuerySet[Any]) -> list[tuple[date, int]]:
     found = []
     for load_id, first_date, *key in classes.values_list("load_id", "settlement_date", *INSTRUCTION_KEY):
         for dataset in _INSTRUCTED:
-            rows = dataset.model.objects.as_of(None).filter(
-                settlement_date__gte=first_date, **dict(zip(INSTRUCTION_KEY, key, strict=True))
+            rows = (
+                _rows_of(dataset)
+                .as_of(None)
+                .filter(settlement_date__gte=first_date, **dict(zip(INSTRUCTION_KEY, key, strict=True)))
             )
             found += [(day, load_id) for day, _ in _dates_of(dataset, rows, "load_id")]
     return found

@@ -21,7 +21,7 @@ _MOST_LISTED = 20
 
 class StatusParameters(Parameters):
     dataset = NameField(
-        DATASETS, help_text=f"Just this one, with all its gaps, not the newest {_MOST_LISTED}."
+        list(DATASETS), help_text=f"Just this one, with all its gaps, not the newest {_MOST_LISTED}."
     )
     from_ = DateField(
         help_text="The first day on which to count periods and gaps. Alone, it is the only one."

@@ -14,6 +14,7 @@ def _every(seconds: int, task: str) -> dict[str, object]:
 
 CELERY_BEAT_SCHEDULE = {
     "follow-loads": _every(5, "sync.follow_loads"),
+    "update-holdings": _every(5, "sync.update_holdings"),
     **({"poll": _every(60, "sync.poll")} if SYNC_URL else {}),
 }
 

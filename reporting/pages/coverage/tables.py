@@ -10,7 +10,7 @@ from reporting.pages.kit.tables import Column, Row, Table
 from reporting.sync.models import PriceCheck
 from reporting.sync.queries import Coverage, Hole, State
 from reporting.sync.stretches import Stretch
-from settlement.schema import TIME
+from settlement.schema import TIME, ColumnType
 
 _STATES = {
     State.NEVER_LOADED: "Never loaded",
@@ -30,7 +30,7 @@ def describe_state(coverage: Coverage) -> str:
 
 
 def dataset_table(key: str, title: str, coverages: list[Coverage], dates: tuple[date, date] | None) -> Table:
-    types = {
+    types: dict[str, ColumnType] = {
         **dict.fromkeys(["name", "title", "state", "described"], pl.String),
         **dict.fromkeys(["start_at", "end_at", "loaded_at"], TIME),
         **dict.fromkeys(["rows", "periods", "missing", "holes"], pl.Int64),
@@ -79,7 +79,7 @@ def gap_table(coverages: Sequence[Coverage], most: int | None) -> Table:
         [title, _who_lacks(hole), *gap.first_period, *gap.last_period, gap.length]
         for gap, title, hole in found[:most]
     ]
-    types = {
+    types: dict[str, ColumnType] = {
         "title": pl.String,
         "units": pl.String,
         "first_date": pl.Date,
@@ -111,7 +111,7 @@ def _who_lacks(hole: Hole | None) -> str:
 
 def check_table(checks: list[PriceCheck], with_faults: bool) -> Table:
     """A fault may quote a party's data."""
-    types = {
+    types: dict[str, ColumnType] = {
         "settlement_date": pl.Date,
         **dict.fromkeys(["outcome", "described"], pl.String),
         **dict.fromkeys(["run_id", "compared_count", "differing_count"], pl.Int64),
