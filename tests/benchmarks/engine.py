@@ -38,7 +38,10 @@ def settle(inputs):
 
 
 def settle_plainly(inputs, metered_volumes):
-    """The tests' three plain calculations in turn. They start from suppliers' volumes already allocated."""
+    """The tests' three plain calculations in turn. They start from suppliers' volumes already allocated.
+
+    Most of the time goes on the price, whose de minimis step compares every action with every other.
+    """
     accepted, notified = plain_volumes(inputs.physical_notifications, inputs.pairs, inputs.acceptances)
     held = SimpleNamespace(
         **vars(inputs)

@@ -21,9 +21,9 @@ from settlement.schema import PERIOD_KEY
 # The report gives the exchanges' weighted mean but not their volumes, so it goes in as a supplied series.
 _SUPPLIED = {"neutral_price": "supplied"}
 OTHER_METHODS = {
-    "UKPX": {"neutral_price": "one-exchange", "neutral_exchange": "UKPX"},
-    "APX": {"neutral_price": "one-exchange", "neutral_exchange": "APX"},
-    "Mid price": {"neutral_price": "mid-price"},
+    "UKPX alone": {"neutral_price": "one-exchange", "neutral_exchange": "UKPX"},
+    "APX alone": {"neutral_price": "one-exchange", "neutral_exchange": "APX"},
+    "the mid price": {"neutral_price": "mid-price"},
 }
 _PUBLISHED_NOT_BELOW_BUY = (4, 7, 18, 20, 22, 0, 5)
 _PUBLISHED_PERCENT_WITHIN = {1: 40, 2: 52}
@@ -53,7 +53,7 @@ def analyse_week() -> Week:
         imbalance_sizes(accounts).filter(group="all").select("up_to_volume", sample_share="cumulative_share")
     )
     sizes = _month_of_sizes().join(sample, on="up_to_volume", maintain_order="left")
-    percentages = dict(sizes.select("up_to_volume", pl.col("cumulative_share") * 100).iter_rows())
+    percentages = dict(sizes.select("up_to_volume", (pl.col("cumulative_share") * 100).round(2)).iter_rows())
     size_figures = compare(
         Figure(f"Within {limit} MWh", percentages[limit], percent, tolerance=0.5)
         for limit, percent in _PUBLISHED_PERCENT_WITHIN.items()

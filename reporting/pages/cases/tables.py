@@ -144,7 +144,7 @@ def neutral_day_table(days: pl.DataFrame) -> Table:
         Column("not_below_buy_count", "Computed", unit="periods"),
         Column("published_count", "Published", unit="periods"),
         _AGREES,
-        *(Column(method, f"By {method} alone", unit="periods") for method in p26.OTHER_METHODS),
+        *(Column(method, f"By {method}", unit="periods") for method in p26.OTHER_METHODS),
     ]
     rows = days.with_columns(agrees=pl.col("not_below_buy_count") == pl.col("published_count"))
     return Table("days", "How often the Neutral Price is not below SBP", rows, columns, row_class=_differs)

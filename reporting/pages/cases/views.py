@@ -5,7 +5,7 @@ from django.core.exceptions import BadRequest
 from reporting.demo.cases import p26, p79, p138, p172, pool
 from reporting.pages.cases import charts, tables
 from reporting.pages.cases.forms import PoolForm
-from reporting.pages.kit.parameters import number_parameter
+from reporting.pages.kit.parameters import number_parameter, wants_full_scale
 from reporting.pages.kit.views import Page
 from reporting.parties.access import Access
 from settlement.pool import CapacityPayment
@@ -27,11 +27,11 @@ class EmergencyCasePage(_CasePage):
     template_name = "cases/p172.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        priced = p172.price_scenarios()
+        priced, full_scale = p172.price_scenarios(), wants_full_scale(self.request)
         return {
             "figure_table": tables.figure_table("System Sell Price", p172.compare_prices(priced), "£/MWh"),
             "scenario_table": tables.scenario_table(list(priced)),
-            "stack_charts": [charts.scenario_chart(*each) for each in priced.items()],
+            "stack_charts": [charts.scenario_chart(*each, full_scale=full_scale) for each in priced.items()],
         }
 
 
