@@ -13,7 +13,7 @@ from settlement.errors import RulesError
 from settlement.rules import IN_FORCE, PARAMETERS, NamedRules
 from settlement.rules.regimes import NETA_START_DATE
 
-_SPAN_FIELDS = ["first_date", "last_date", "regime", "modifications", "parameters"]
+_SPAN_FIELDS = ("first_date", "last_date", "regime", "modifications", "parameters")
 
 
 class SavedRulesForm(forms.ModelForm):  # type: ignore[type-arg]
