@@ -58,7 +58,7 @@ def _copy_out(queryset: "models.QuerySet[Any]", types: dict[str, ColumnType]) ->
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
-        cursor.copy(f"COPY ({sql}) TO STDOUT (FORMAT CSV, HEADER)", parameters) as copy,
+        cursor.cursor.copy(f"COPY ({sql}) TO STDOUT (FORMAT CSV, HEADER)", parameters) as copy,
     ):
         for line in copy:
             text.write(line)
