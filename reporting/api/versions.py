@@ -1,5 +1,6 @@
-"""The state of the database, in one cheap query. Every process sees a new load or run at its next request."""
+"""The state of the database, in one cheap query. It is how each process learns of another's load or run."""
 
+import time
 from datetime import datetime
 from typing import NamedTuple
 
@@ -8,7 +9,9 @@ from django.db import connection
 from reporting.market.models.base import Load
 from reporting.runs.models import Run, Status
 
-# Every poll asks this, and the ORM would take longer to write it than the database takes to answer.
+# Requests that come this close together share one look, which costs more than the rest of a poll.
+SHARED_SECONDS = 0.01
+# The ORM would take longer to write this than the database takes to answer it.
 # Runs are counted because they finish in any order.
 _QUERY = f"""
     SELECT id, loaded_at, simulated,
@@ -24,7 +27,22 @@ class DataVersion(NamedTuple):
     complete_runs: int = 0
 
 
+_last_look = (float("-inf"), DataVersion())
+
+
 def data_version() -> DataVersion:
+    global _last_look
+    if connection.in_atomic_block:  # it may see writes that no other request can
+        return _read_version()
+    clock = time.monotonic()
+    looked, version = _last_look
+    if clock - looked >= SHARED_SECONDS:
+        version = _read_version()
+        _last_look = clock, version
+    return version
+
+
+def _read_version() -> DataVersion:
     with connection.cursor() as cursor:
         cursor.execute(_QUERY)
         return DataVersion(*cursor.fetchone() or ())

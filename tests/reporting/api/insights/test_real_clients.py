@@ -9,10 +9,12 @@ import httpx
 import pytest
 
 from tests.reporting.api.insights.calls import ROOT
+from tests.reporting.api.insights.specification import check_against_specification
 from tests.shared_data import ELEXON, REAL_PRICES, REAL_RAW_PERIOD, REAL_STACKS, needs_real_data
 
-pytestmark = [needs_real_data, pytest.mark.filterwarnings("ignore:::elexonapi", "ignore:elexonapi")]
+pytestmark = [needs_real_data, pytest.mark.filterwarnings("ignore:elexonapi")]
 
+PRICES = "/balancing/settlement/system-prices/{settlementDate}"
 WARNINGS = ELEXON / "insights" / "warnings-2025.json"
 MARKET_INDEX = ELEXON / "portal" / "mid-2024.csv.gz"
 REGISTER = ELEXON / "insights" / "bmunits-2025.json.gz"
@@ -26,17 +28,21 @@ WARNING_TIMES = ("2025-01-01T00:00Z", "2025-12-01T00:00Z")
 
 
 def test_real_clients_read_the_real_data(installation):
-    installation.run("load", *REAL_STACKS, REAL_PRICES, *REAL_RAW_PERIOD, WARNINGS, MARKET_INDEX, REGISTER)
-    expected = read_files()
-    with installation.site() as (address, _):
+    with installation.site() as (address, _), httpx.Client(base_url=address + ROOT, timeout=60) as client:
+        # The server now holds an empty answer, which a load by another process must clear.
+        assert client.get(PRICES.format(settlementDate=DAY)).json()["data"] == []
+        installation.run(
+            "load", *REAL_STACKS, REAL_PRICES, *REAL_RAW_PERIOD, WARNINGS, MARKET_INDEX, REGISTER
+        )
+        check_against_specification(PRICES, client.get(PRICES.format(settlementDate=DAY)).json())
+
+        expected = {subject: sorted(rows) for subject, rows in read_files().items()}
+        assert all(expected.values())
         for read in (read_with_uk_energy, read_with_elexonpy, read_with_elexon_bmrs, read_with_elexonapi):
-            found = read(address + ROOT)
-            assert list(found) == list(expected)
-            for subject, rows in found.items():
-                assert sorted(rows) == sorted(expected[subject]) != [], (read.__name__, subject)
-        with httpx.Client(base_url=address + ROOT, timeout=60) as client:
-            check_whole_rows(client)
-            check_derived_figures(client)
+            found = {subject: sorted(rows) for subject, rows in read(address + ROOT).items()}
+            assert found == expected, read.__name__
+        check_whole_rows(client)
+        check_derived_figures(client)
 
 
 def read_json(path):
@@ -143,7 +149,7 @@ def read_with_elexonapi(base_url):
     days, raw_days = ([date.fromisoformat(day)] for day in (DAY, RAW_DAY))
     stack = "/balancing/settlement/stack/all/{bidOffer}/{settlementDate}/{settlementPeriod}"
     return from_dictionaries(
-        rows("/balancing/settlement/system-prices/{settlementDate}", settlementDate=days),
+        rows(PRICES, settlementDate=days),
         [
             rows(stack, bidOffer=side, settlementDate=days, settlementPeriod=PERIOD)
             for side in ("bid", "offer")
