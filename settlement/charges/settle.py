@@ -40,9 +40,14 @@ from settlement.rules import Rules
 from settlement.schema import PERIOD_KEY
 
 
-def compute_charges(inputs: ChargeInputs, prices: pl.DataFrame, rules: Rules) -> Charges:
-    """Settles each period that has meter or contract data, for each party whose data is held."""
-    metering = meter(inputs, rules)
+def compute_charges(
+    inputs: ChargeInputs, prices: pl.DataFrame, rules: Rules, *, metering: Metering | None = None
+) -> Charges:
+    """Settles each period that has meter or contract data, for each party whose data is held.
+
+    A caller that has already worked out `metering` from the same inputs and rules can pass it.
+    """
+    metering = metering or meter(inputs, rules)
     periods = metering.periods.drop("neutral_price_method").join(
         compute_neutral_prices(inputs, prices, rules), on=PERIOD_KEY, how="left"
     )

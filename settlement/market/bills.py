@@ -44,7 +44,9 @@ def bill_market(market: PricedMarket) -> Bills | None:
     if shares.height:
         shares = share_deemed_offers(market.deemed_offers, market.party_data)
     prices = billing_prices(market)
-    charges = compute_charges(_completed(inputs, market, shares), prices, market.rules)
+    completed = _completed(inputs, market, shares)
+    metering = market.party_data.metering if completed is inputs else None
+    charges = compute_charges(completed, prices, market.rules, metering=metering)
     periods = join_by_period(charges.periods, prices.select(*PERIOD_KEY, "price_source"))
     statements = compute_statements(charges)
     parties = _with_notes(statements.parties, _notes(market, shares, periods))

@@ -1,6 +1,8 @@
 """A full-size simulated day from raw data to statements, against plain loops and at other sizes."""
 
+import time
 from collections import defaultdict
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
@@ -11,6 +13,7 @@ from reporting.demo.simulator import FULL_SIZE, MarketSize
 from settlement.market import bill_market, price_market
 from settlement.rules import RuleSet
 from settlement.schema import PERIOD_KEY
+from settlement.volumes import accept_volumes
 from tests.benchmarks.measure import best_seconds, peak_gigabytes, report
 from tests.settlement.charges import plain as plain_charges
 from tests.settlement.market.simulated import simulated_inputs
@@ -37,12 +40,14 @@ def settle(inputs):
     return market, bill_market(market)
 
 
-def settle_plainly(inputs, metered_volumes):
+def settle_plainly(inputs, metered_volumes, seconds):
     """The tests' three plain calculations in turn. They start from suppliers' volumes already allocated.
 
-    Most of the time goes on the price, whose de minimis step compares every action with every other.
+    Each stage is timed into `seconds`, since the price's de minimis step compares every action with every
+    other, and would otherwise hide how the rest compare.
     """
-    accepted, notified = plain_volumes(inputs.physical_notifications, inputs.pairs, inputs.acceptances)
+    with timed(seconds, "volumes"):
+        accepted, notified = plain_volumes(inputs.physical_notifications, inputs.pairs, inputs.acceptances)
     held = SimpleNamespace(
         **vars(inputs)
         | {
@@ -52,15 +57,21 @@ def settle_plainly(inputs, metered_volumes):
             "notified": pl.DataFrame(notified, [*PERIOD_KEY, "bm_unit", "notified_volume"], orient="row"),
         }
     )
-    prices = pl.DataFrame(
-        [
+    with timed(seconds, "prices"):
+        priced = [
             (*key, *map(float, reference.price_period(period, PLAIN_RULES)))
             for key, period in plain_periods(held)
-        ],
-        [*PERIOD_KEY, "system_buy_price", "system_sell_price"],
-        orient="row",
-    )
-    return prices, plain_charges.plain_charges(held, prices, RULES)
+        ]
+    prices = pl.DataFrame(priced, [*PERIOD_KEY, "system_buy_price", "system_sell_price"], orient="row")
+    with timed(seconds, "charges"):
+        return prices, plain_charges.plain_charges(held, prices, RULES)
+
+
+@contextmanager
+def timed(seconds, stage):
+    started = time.perf_counter()
+    yield
+    seconds[stage] = time.perf_counter() - started
 
 
 def plain_periods(held):
@@ -101,13 +112,20 @@ def plain_multipliers(held):
 
 def compare_with_plain_loops(inputs):
     market, bills = settle(inputs)
-    results = []
-    metered = market.charge_inputs.metered_volumes
-    plain_seconds = best_seconds(lambda: results.extend(settle_plainly(inputs, metered)), repeats=1)
+    plain = {}
+    prices, lines = settle_plainly(inputs, market.charge_inputs.metered_volumes, plain)
+    for stage, stage_seconds in plain.items():
+        report(f"Plain loops: {stage}", stage_seconds, "s")
     seconds = best_seconds(lambda: settle(inputs), repeats=5)
-    report("The same in plain loops", plain_seconds, "s")
-    report("Times faster than plain loops", plain_seconds / seconds, at_least=50)
-    prices, lines = results
+    report("Times faster than all three", sum(plain.values()) / seconds, at_least=50)
+    report("  were the plain price to take no time", (plain["volumes"] + plain["charges"]) / seconds)
+    raw = (inputs.physical_notifications, inputs.pairs, inputs.acceptances)
+    volume_seconds = best_seconds(lambda: accept_volumes(*raw), repeats=5)
+    report(
+        "Accepted volumes, times faster than their per-unit loop",
+        plain["volumes"] / volume_seconds,
+        at_least=50,
+    )
     price_gap = (prices.sort(PERIOD_KEY)["system_buy_price"] - market.prices["system_buy_price"]).abs().max()
     report("Largest difference between their prices", price_gap, "£/MWh", at_most=0.001)
     nets = defaultdict(float)
