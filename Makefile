@@ -10,7 +10,7 @@ demo: $(VENV)/.installed
 	$(VENV)/bin/cashout demo $(if $(PORT),--port $(PORT))
 
 test: $(VENV)/.installed-test
-	$(VENV)/bin/pytest --numprocesses auto --maxprocesses 4 $(PYTEST_ARGS)
+	$(VENV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(VENV)/bin/ruff check .

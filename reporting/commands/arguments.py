@@ -9,7 +9,7 @@ from reporting.dates import parse_settlement_date
 from reporting.errors import CashoutError
 from reporting.studies.saved_rules import find_rules
 from settlement.market import StackSource
-from settlement.rules import IN_FORCE, Rules, parse_rules
+from settlement.rules import IN_FORCE, Rules
 
 _HIGHEST_PORT = 65535
 
@@ -51,9 +51,7 @@ def add_rules(parser: ArgumentParser) -> None:
 
 
 def chosen_rules(options: dict[str, Any]) -> Rules:
-    """A command that reads its inputs from files has no database, and so no saved rule sets."""
-    look_up = parse_rules if "paths" in options else find_rules
-    return look_up(options["rules"], dict(options["overrides"]))
+    return find_rules(options["rules"], dict(options["overrides"]))
 
 
 def add_sweep(parser: ArgumentParser) -> None:

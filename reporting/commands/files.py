@@ -1,16 +1,41 @@
-"""Files straight to the engine's inputs, for the commands that use no database."""
+"""The base of the commands that go straight from files to figures, with no database."""
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from reporting.commands.output import progress_bar
+import polars as pl
+
+from reporting.commands.base import CashoutCommand
+from reporting.commands.output import as_file, progress_bar
 from reporting.ingest.files import find_files
 from reporting.ingest.reading import read_file
+from reporting.market.downloads import SIMULATED_FIELD
 from reporting.runs.inputs import inputs_from_tables
 from settlement.market import MarketInputs
+from settlement.rules import Rules, parse_rules
 
 
-def read_market(paths: Sequence[Path]) -> MarketInputs:
-    with progress_bar() as progress:
-        files = progress.track(find_files(paths), description="Reading")
-        return inputs_from_tables(table for file in files for table in read_file(file).tables)
+class FileCommand(CashoutCommand):
+    needs_database = False
+    is_simulated = False
+
+    def chosen_rules(self, options: dict[str, Any]) -> Rules:
+        return parse_rules(options["rules"], dict(options["overrides"]))
+
+    def read_market(self, paths: Sequence[Path]) -> MarketInputs:
+        with progress_bar() as progress:
+            readings = {
+                file: read_file(file) for file in progress.track(find_files(paths), description="Reading")
+            }
+        for file, reading in readings.items():
+            for note in reading.notes:
+                self.note(f"{file}: {note}")
+        self.is_simulated = any(reading.simulated for reading in readings.values())
+        if self.is_simulated:
+            self.note("These figures come from simulated data.")
+        return inputs_from_tables(table for reading in readings.values() for table in reading.tables)
+
+    def write_file(self, rows: pl.DataFrame, output_format: str) -> None:
+        marks = {SIMULATED_FIELD: True} if self.is_simulated else {}
+        self.stdout.write(as_file(rows.with_columns(**marks), output_format))

@@ -3,7 +3,7 @@
 import io
 import math
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -17,6 +17,7 @@ from reporting.market.datasets import Dataset
 
 DATASET_FIELD = "dataset"
 SIMULATED_FIELD = "simulated"
+SIMULATED_CODE = "SIMULATED"  # in metadata.datasets, where Elexon's schema allows no further field
 RECOMPUTED_FIELD = "recomputed"
 
 # Text that a spreadsheet would take for a formula. Apostrophes count too, so that the guard can be undone.
@@ -25,6 +26,7 @@ _ROWS_PER_CHUNK = 50_000
 _BYTES_PER_CHUNK = 2**20
 _ROWS_PER_SHEET = 1_048_575
 _CHARACTERS_PER_CELL = 32_767
+_LONGEST_SHEET_NAME = 31
 
 
 def dataset_download(dataset: Dataset, rows: pl.DataFrame, *, simulated: bool) -> pl.DataFrame:
@@ -95,24 +97,38 @@ def _write_parquet(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
         yield from _read_in_pieces(folder / "download")
 
 
+def write_workbook(sheets: Mapping[str, pl.DataFrame]) -> bytes:
+    """An xlsx with a sheet for each title."""
+    return b"".join(_write_sheets((title[:_LONGEST_SHEET_NAME], [rows]) for title, rows in sheets.items()))
+
+
 def _write_xlsx(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
-    chunks = map(_guarded, _chunks(frames))
-    first = next(chunks)
+    return _write_sheets([(None, frames)])
+
+
+def _write_sheets(sheets: Iterable[tuple[str | None, Iterable[pl.DataFrame]]]) -> Iterator[bytes]:
     options = {"strings_to_formulas": False, "strings_to_urls": False, "default_date_format": "yyyy-mm-dd"}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "download"
         with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": folder, **options}) as workbook:
-            sheet = _add_sheet(workbook, first.columns)
-            rows = chain.from_iterable(chunk.iter_rows() for chunk in chain([first], chunks))
-            for index, row in enumerate(rows):
-                if index and index % _ROWS_PER_SHEET == 0:
-                    sheet = _add_sheet(workbook, first.columns)
-                sheet.write_row(index % _ROWS_PER_SHEET + 1, 0, row)
+            for title, frames in sheets:
+                _write_rows(workbook, title, frames)
         yield from _read_in_pieces(path)
 
 
-def _add_sheet(workbook: Any, headers: list[str]) -> Any:
-    sheet = workbook.add_worksheet()
+def _write_rows(workbook: Any, title: str | None, frames: Iterable[pl.DataFrame]) -> None:
+    chunks = map(_guarded, _chunks(frames))
+    first = next(chunks)
+    sheet = _add_sheet(workbook, first.columns, title)
+    rows = chain.from_iterable(chunk.iter_rows() for chunk in chain([first], chunks))
+    for index, row in enumerate(rows):
+        if index and index % _ROWS_PER_SHEET == 0:
+            sheet = _add_sheet(workbook, first.columns, None)
+        sheet.write_row(index % _ROWS_PER_SHEET + 1, 0, row)
+
+
+def _add_sheet(workbook: Any, headers: list[str], title: str | None) -> Any:
+    sheet = workbook.add_worksheet(title)
     sheet.add_write_handler(float, _write_number)
     sheet.add_write_handler(str, _write_text)
     sheet.freeze_panes(1, 0)

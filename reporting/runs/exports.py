@@ -4,10 +4,8 @@ import polars as pl
 
 from reporting.market.datasets import Dataset
 from reporting.market.datasets.prices import STACK, SYSTEM_PRICES
+from reporting.market.downloads import RECOMPUTED_FIELD
 from settlement.charges import in_pounds
-
-# Marks a file as Cashout's work, so that it is never loaded back as Elexon's.
-RECOMPUTED_FIELD = "recomputed"
 
 
 def public_name(column: str) -> str:
@@ -21,7 +19,9 @@ def export_prices(prices: pl.DataFrame) -> pl.DataFrame:
 
 
 def export_stack(ranked_stack: pl.DataFrame) -> pl.DataFrame:
-    return _export(STACK, ranked_stack, ["emergency_flag", "demand_control_flag", "second_stage_flag"])
+    return _export(
+        STACK, ranked_stack, ["emergency_flag", "demand_control_flag", "second_stage_flag", "entered"]
+    )
 
 
 def export_statements(statements: pl.DataFrame) -> pl.DataFrame:

@@ -13,7 +13,7 @@ from reporting.ingest.decoding import within_record_limit
 from reporting.ingest.errors import CellError, FileError, quote
 from reporting.ingest.formats.records import frame_of, numbered
 from reporting.ingest.headers import known_names, name_of
-from reporting.market.downloads import RECOMPUTED_FIELD, SIMULATED_FIELD
+from reporting.market.downloads import RECOMPUTED_FIELD, SIMULATED_CODE, SIMULATED_FIELD
 
 _ROWS_OPEN = re.compile(r'^\s*\[|"data"\s*:\s*\[', re.IGNORECASE)
 # This cannot occur inside a string, where quotation marks are escaped.
@@ -53,7 +53,11 @@ class _Rows:
     def _read_metadata(self, envelope: dict[str, Any]) -> None:
         metadata = envelope["metadata"] if isinstance(envelope.get("metadata"), dict) else {}
         self.marks |= {name: "true" for name in _MARKS if True in (envelope.get(name), metadata.get(name))}
-        match metadata.get("datasets"):
+        codes = metadata.get("datasets")
+        if isinstance(codes, list) and SIMULATED_CODE in codes:
+            self.marks[SIMULATED_FIELD] = "true"
+            codes = [code for code in codes if code != SIMULATED_CODE]
+        match codes:
             case [str(code)]:
                 self.code = code
             case _:

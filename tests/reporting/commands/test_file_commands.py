@@ -203,3 +203,13 @@ def test_charges_with_no_price_are_refused(tmp_path):
     write_market(tmp_path, ["BIRCH"])
     with pytest.raises(CommandError, match="No price is held"):
         run("charges", tmp_path)
+
+
+def test_a_misspelt_column_and_simulated_data_are_not_passed_over(tmp_path):
+    rows = [offer("T_ALDER-1", 30, 40) | {"soFalg": True}]
+    (tmp_path / "stack.json").write_text(
+        json.dumps({"metadata": {"datasets": ["ISPSTACK", "SIMULATED"]}, "data": rows})
+    )
+    output, notes = run("price", tmp_path, "--format", "json")
+    assert "Columns not read: soFalg" in notes
+    assert json.loads(output)["data"][0]["simulated"] is True

@@ -4,9 +4,8 @@ from typing import Any
 import polars as pl
 
 from reporting.commands import arguments
-from reporting.commands.base import CashoutCommand
-from reporting.commands.files import read_market
-from reporting.commands.output import as_file, as_table
+from reporting.commands.files import FileCommand
+from reporting.commands.output import as_table
 from reporting.errors import CashoutError
 from reporting.runs.exports import export_statements
 from reporting.runs.statements import LINE_TITLES, total_over_days
@@ -17,9 +16,8 @@ from settlement.market import Choices, bill_market, price_market
 _COLUMNS = {"Party": pl.col("party"), **{title: pl.col(line) for line, title in LINE_TITLES.items()}}
 
 
-class Command(CashoutCommand):
+class Command(FileCommand):
     help = "Works out each party's charges from files, with no database. Positive is money to the party."
-    needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         arguments.add_paths(parser)
@@ -29,9 +27,9 @@ class Command(CashoutCommand):
         arguments.add_format(parser)
 
     def handle(self, *, output_format: str, **options: Any) -> None:
-        rules = arguments.chosen_rules(options)
+        rules = self.chosen_rules(options)
         choices = Choices(stack_source=options["stack_source"], whole_market=options["whole_market"])
-        market = price_market(read_market(options["paths"]), rules, choices)
+        market = price_market(self.read_market(options["paths"]), rules, choices)
         bills = bill_market(market)
         if bills is None:
             raise CashoutError("Nothing to charge. Give metered volumes or contracts, and the unit list.")
@@ -46,7 +44,7 @@ class Command(CashoutCommand):
                 "In pounds. Positive is money to the party. BSUoS is billed apart from the net."
             )
         else:
-            self.stdout.write(as_file(export_statements(totals), output_format))
+            self.write_file(export_statements(totals), output_format)
         self.note(describe_billing_prices(bills.charges.periods))
         gaps = bills.charges.gaps.with_columns(everyone=True)
         for note in [

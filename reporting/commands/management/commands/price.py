@@ -4,9 +4,8 @@ from typing import Any
 import polars as pl
 
 from reporting.commands import arguments
-from reporting.commands.base import CashoutCommand
-from reporting.commands.files import read_market
-from reporting.commands.output import as_file, as_table, fixed
+from reporting.commands.files import FileCommand
+from reporting.commands.output import as_table, fixed
 from reporting.errors import CashoutError
 from reporting.runs.exports import export_prices, export_stack
 from reporting.runs.summaries import describe_prices
@@ -38,9 +37,8 @@ _STACK_COLUMNS = {
 }
 
 
-class Command(CashoutCommand):
+class Command(FileCommand):
     help = "Works out prices from stacks or raw Balancing Mechanism files, with no database."
-    needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         arguments.add_paths(parser)
@@ -50,9 +48,9 @@ class Command(CashoutCommand):
         arguments.add_format(parser)
 
     def handle(self, *, stack: bool, output_format: str, **options: Any) -> None:
-        rules = arguments.chosen_rules(options)
+        rules = self.chosen_rules(options)
         market = price_market(
-            read_market(options["paths"]), rules, Choices(stack_source=options["stack_source"])
+            self.read_market(options["paths"]), rules, Choices(stack_source=options["stack_source"])
         )
         if market.prices.is_empty():
             raise CashoutError(
@@ -63,6 +61,6 @@ class Command(CashoutCommand):
         if output_format == "table":
             self.stdout.write(as_table(rows, _STACK_COLUMNS if stack else _PRICE_COLUMNS))
         else:
-            self.stdout.write(as_file(export_stack(rows) if stack else export_prices(rows), output_format))
+            self.write_file(export_stack(rows) if stack else export_prices(rows), output_format)
         for line in describe_prices(market.prices):
             self.note(line)
