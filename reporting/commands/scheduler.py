@@ -12,7 +12,6 @@ from reporting.errors import CashoutError
 from reporting.sync.client import parse_base_url
 from reporting.sync.feeds import choose_feeds
 from reporting.sync.operations import is_simulated_here
-from reporting.sync.uploads import resume_uploads
 
 logger = logging.getLogger(__name__)
 
@@ -34,8 +33,6 @@ def start_schedule() -> str:
     """A thread for each entry, which ends with the process. Returns what the schedule will fetch."""
     description = describe_schedule()
     app.loader.import_default_modules()
-    if not settings.REDIS_URL:
-        resume_uploads()
     for name, entry in settings.CELERY_BEAT_SCHEDULE.items():
         arguments = entry["task"], entry["schedule"]
         threading.Thread(target=_repeat, args=arguments, name=f"schedule-{name}", daemon=True).start()

@@ -9,8 +9,6 @@ from waitress import create_server
 from reporting.commands.scheduler import start_schedule
 from reporting.config.worker import start_embedded_worker
 from reporting.errors import CashoutError
-from reporting.runs.operations import resume_runs
-from reporting.studies.operations import resume_studies
 
 _HOST = "127.0.0.1"
 _THREADS = 8
@@ -30,10 +28,6 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
     start_embedded_worker()
     if settings.REDIS_URL:
         announce("Runs and studies go to Redis, where `cashout worker` takes them.")
-    else:
-        # The embedded queues went with the last process.
-        resume_runs()
-        resume_studies()
     announce(start_schedule())
     server = create_server(get_wsgi_application(), sockets=[listener], threads=_THREADS, ident="Cashout")
     announce(f"Cashout is at http://{_HOST}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")

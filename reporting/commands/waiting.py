@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from django.conf import settings
 from kombu.exceptions import OperationalError
+from redis import RedisError
 
 from reporting.commands.output import progress_bar
 from reporting.config.celery import app
 from reporting.config.worker import start_embedded_worker
 from reporting.errors import CashoutError
+from reporting.maintenance.recovery import resume_work
 
 _POLL_SECONDS = 0.1
 _PATIENCE_SECONDS = 20
@@ -39,6 +41,7 @@ def wait_for(title: str, look: Callable[[], Headway]) -> None:
         while not (headway := look()).is_over:
             progress.update(bar, completed=headway.done, total=headway.total)
             if headway.done == done and time.monotonic() - quiet_since > _PATIENCE_SECONDS:
+                resume_work()  # in case no schedule is running
                 _insist_on_a_worker(title)
                 quiet_since = time.monotonic()
             elif headway.done != done:
@@ -47,7 +50,11 @@ def wait_for(title: str, look: Callable[[], Headway]) -> None:
 
 
 def _insist_on_a_worker(title: str) -> None:
-    if settings.REDIS_URL and not app.control.ping(timeout=10, limit=1):
+    try:
+        is_answered = not settings.REDIS_URL or app.control.ping(timeout=10, limit=1)
+    except (OperationalError, RedisError) as error:
+        raise CashoutError(f"{title} is recorded, and will go on once Redis is back: {error}") from error
+    if not is_answered:
         raise CashoutError(
             f"{title} is queued, but no worker answers. It will go on once `cashout worker` is running."
         )

@@ -1,8 +1,11 @@
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from django.db import connection, transaction
+from filelock import FileLock, Timeout
+
+from reporting.config.home import create_home
 
 
 @contextmanager
@@ -14,3 +17,32 @@ def exclusive_transaction(name: str) -> Iterator[None]:
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [zlib.crc32(name.encode())])
         yield
+
+
+def try_lock(name: str) -> AbstractContextManager[bool]:
+    """Gives False at once if anyone else has it. It spans transactions, and goes if its process dies."""
+    return _lock_in_server(name) if connection.vendor == "postgresql" else _lock_in_home(name)
+
+
+@contextmanager
+def _lock_in_server(name: str) -> Iterator[bool]:
+    key = [zlib.crc32(name.encode())]
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(%s)", key)
+        (is_taken,) = cursor.fetchone()
+        try:
+            yield is_taken
+        finally:
+            if is_taken:
+                cursor.execute("SELECT pg_advisory_unlock(%s)", key)
+
+
+@contextmanager
+def _lock_in_home(name: str) -> Iterator[bool]:
+    try:
+        lock = FileLock(create_home() / "locks" / f"{name}.lock").acquire(blocking=False)
+    except Timeout:
+        yield False
+        return
+    with lock:
+        yield True

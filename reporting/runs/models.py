@@ -70,6 +70,7 @@ class RunDay(models.Model):
     party_data_fault = models.TextField(
         blank=True, default="", help_text="Why an indicative run gave this day prices alone. For staff only."
     )
+    attempts = models.PositiveSmallIntegerField(default=0, help_text="How many times a worker has begun it.")
     finished_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -1,14 +1,17 @@
-from collections.abc import Sequence
-from datetime import date, datetime
+import time
+from datetime import date, datetime, timedelta
 from functools import partial
 from importlib.metadata import version
 
 import polars as pl
 from django.contrib.auth.models import User
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 
 from reporting.config.celery import send
 from reporting.database.frames import column_types, write_frame
+from reporting.database.locks import exclusive_transaction
+from reporting.database.work import Work
 from reporting.errors import CashoutError
 from reporting.market.queries import latest_load_id
 from reporting.runs.inputs import SOURCES, dates_with_inputs, read_day, read_inputs
@@ -20,7 +23,12 @@ from settlement.market import Bills, Choices, PricedMarket, StackSource, bill_ma
 from settlement.rules import NamedRules, Rules, RuleSet
 from settlement.timetable import RunType
 
-SETTLE_DAY_TASK = "runs.settle_day"
+RUN_DAYS = Work(
+    "runs.settle_day", lambda: RunDay.objects.filter(run__status=Status.RUNNING, finished_at=None)
+)
+START_LOCK = "start a run"  # retention takes it too, and so never removes the inputs of a run under way
+
+_END_LOCK = "end a run"
 
 
 def start_run(
@@ -44,7 +52,7 @@ def start_run(
             f"Nothing to settle from {first_date} to {last_date}: "
             "no stack, Balancing Mechanism data, meters or contracts are held for those days."
         )
-    with transaction.atomic():
+    with exclusive_transaction(START_LOCK):
         run = Run.objects.create(
             first_date=first_date,
             last_date=last_date,
@@ -58,34 +66,17 @@ def start_run(
             started_by=started_by,
             started_at=now,
         )
-        earlier_bills = last_bills_before(run)
         days = RunDay.objects.bulk_create(
-            RunDay(
-                run=run,
-                settlement_date=day,
-                rule_set=rule_set.to_dict(),
-                reconciles_id=earlier_bills.get(day),
-            )
+            RunDay(run=run, settlement_date=day, rule_set=rule_set.to_dict())
             for day, rule_set in rule_sets.items()
         )
-        transaction.on_commit(partial(_queue, [day.id for day in days]))
+        transaction.on_commit(partial(send, RUN_DAYS.task_name, [day.id for day in days]))
     return run
 
 
-def resume_runs() -> None:
-    """Queues every unfinished day again. A day that is done twice is stored once."""
-    unfinished = RunDay.objects.filter(run__status=Status.RUNNING, finished_at=None).order_by("id")
-    _queue(list(unfinished.values_list("id", flat=True)))
-
-
-def _queue(run_day_ids: Sequence[int]) -> None:
-    for run_day_id in run_day_ids:
-        send(SETTLE_DAY_TASK, run_day_id)
-
-
 def settle_day(run_day_id: int, *, now: datetime) -> None:
-    run_day = RunDay.objects.select_related("run").filter(id=run_day_id).first()
-    if run_day is None or run_day.finished_at or run_day.run.status != Status.RUNNING:
+    began = time.monotonic()
+    if not (run_day := RUN_DAYS.unfinished().select_related("run").filter(id=run_day_id).first()):
         return
     day, run = run_day.settlement_date, run_day.run
     choices = Choices(
@@ -104,14 +95,17 @@ def settle_day(run_day_id: int, *, now: datetime) -> None:
         public = [name for name, dataset in SOURCES.items() if not dataset.private]
         market = price_market(read_inputs(day, day, run.as_of_load_id, only=public), rules, choices)
         bills, run_day.party_data_fault = None, str(error)
-    _store_day(run_day, market, bills, pack_workings(run_day, market, bills), now)
+    workings = pack_workings(run_day, market, bills)
+    _store_day(run_day, market, bills, workings, now + timedelta(seconds=time.monotonic() - began))
 
 
 def fail_run(run_day_id: int, cause: str, *, now: datetime) -> None:
     run_day = RunDay.objects.get(id=run_day_id)
-    Run.objects.filter(id=run_day.run_id, status=Status.RUNNING).update(
-        status=Status.FAILED, error=f"{run_day.settlement_date}: {cause}", finished_at=now
-    )
+    with exclusive_transaction(_END_LOCK):
+        Run.objects.filter(id=run_day.run_id, status=Status.RUNNING).update(
+            status=Status.FAILED, error=f"{run_day.settlement_date}: {cause}", finished_at=now
+        )
+        _complete_runs(now)
 
 
 @transaction.atomic
@@ -132,9 +126,33 @@ def _store_day(
     Workings.objects.bulk_create(workings, batch_size=200)
 
     # The lock makes days finish one at a time, so that exactly one of them sees that it is the last.
-    run = Run.objects.select_for_update(no_key=True).get(id=run_day.run_id)
-    if run.status == Status.RUNNING and not run.days.filter(finished_at=None).exists():
-        Run.objects.filter(id=run.id).update(status=Status.COMPLETE, finished_at=now)
+    with exclusive_transaction(_END_LOCK):
+        _complete_runs(now)
+
+
+def _complete_runs(now: datetime) -> None:
+    """Those whose days are all done. A bill is a correction of the one before, so it waits for that one."""
+    unfinished = RunDay.objects.filter(run=OuterRef("id"), finished_at=None)
+    for run in sorted(Run.objects.filter(~Exists(unfinished), status=Status.RUNNING), key=_billing_order):
+        if not _awaits_a_bill(run):
+            for day, earlier_bill in last_bills_before(run).items():
+                run.days.filter(settlement_date=day).update(reconciles=earlier_bill)
+            Run.objects.filter(id=run.id).update(status=Status.COMPLETE, finished_at=max(now, run.started_at))
+
+
+def _awaits_a_bill(run: Run) -> bool:
+    if not run.is_billed:
+        return False
+    sharing_a_day = Run.objects.filter(
+        status=Status.RUNNING, days__settlement_date__in=run.days.values("settlement_date")
+    )
+    return any(
+        other.is_billed and _billing_order(other) < _billing_order(run) for other in sharing_a_day.distinct()
+    )
+
+
+def _billing_order(run: Run) -> tuple[int, int]:
+    return list(RunType).index(RunType(run.run_type)) if run.run_type else 0, run.id
 
 
 def _write_results(model: type[RecomputedPrice | Statement], run_day: RunDay, rows: pl.DataFrame) -> None:

@@ -1,25 +1,13 @@
-from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
 from reporting.config.celery import app
 from reporting.runs import operations
-from settlement.errors import SettlementError
-
-_DATABASE_IS_AWAY = (OperationalError, InterfaceError)
 
 
-@app.task(
-    name=operations.SETTLE_DAY_TASK, autoretry_for=_DATABASE_IS_AWAY, retry_backoff=True, max_retries=10
-)
+@app.task(name=operations.RUN_DAYS.task_name)
 def settle_day(run_day_id: int) -> None:
-    try:
-        operations.settle_day(run_day_id, now=timezone.now())
-    except SettlementError as error:
-        operations.fail_run(run_day_id, str(error), now=timezone.now())
-    except _DATABASE_IS_AWAY:
-        raise
-    except Exception as error:
-        operations.fail_run(
-            run_day_id, f"unexpected {error!r}; the worker's log has more", now=timezone.now()
-        )
-        raise
+    operations.RUN_DAYS.attempt(
+        run_day_id,
+        do=lambda: operations.settle_day(run_day_id, now=timezone.now()),
+        fail=lambda cause: operations.fail_run(run_day_id, cause, now=timezone.now()),
+    )

@@ -131,6 +131,7 @@ class StudyDay(models.Model):
     periods_not_repriced = models.PositiveSmallIntegerField(
         null=True, help_text="Charged at the published price under all the rules, for want of a stack."
     )
+    attempts = models.PositiveSmallIntegerField(default=0, help_text="How many times a worker has begun it.")
     finished_at = models.DateTimeField(null=True)
 
     class Meta:

@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 from importlib.metadata import version
@@ -7,11 +6,11 @@ import polars as pl
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from kombu.exceptions import OperationalError
 
 from reporting.config.celery import send
 from reporting.database.frames import column_types, write_frame
 from reporting.database.locks import exclusive_transaction
+from reporting.database.work import Work
 from reporting.errors import CashoutError
 from reporting.market.queries import latest_load_id
 from reporting.parties.access import Visitor
@@ -22,7 +21,10 @@ from reporting.studies.plans import MOST_RUNNING_PER_USER, Plan
 from reporting.studies.queries import may_cancel
 from reporting.studies.tallies import add_to_tally
 
-STUDY_DAY_TASK = "studies.study_day"
+STUDY_DAYS = Work(
+    "studies.study_day", lambda: StudyDay.objects.filter(study__status=Status.RUNNING, finished_at=None)
+)
+START_LOCK = "start a study"
 
 
 def start_study(plan: Plan, *, now: datetime, started_by: User | None = None) -> Study:
@@ -35,7 +37,7 @@ def start_study(plan: Plan, *, now: datetime, started_by: User | None = None) ->
             "no stack, Balancing Mechanism data, meters or contracts are held for those days."
         )
     variants = plan.variants(dates)
-    with exclusive_transaction("start a study"):
+    with exclusive_transaction(START_LOCK):
         running = Study.objects.filter(started_by=started_by, status=Status.RUNNING)
         if started_by and running.count() >= MOST_RUNNING_PER_USER:
             raise CashoutError(
@@ -56,23 +58,8 @@ def start_study(plan: Plan, *, now: datetime, started_by: User | None = None) ->
             variant.study = study
         Variant.objects.bulk_create(variants)
         days = StudyDay.objects.bulk_create(StudyDay(study=study, settlement_date=day) for day in dates)
-        transaction.on_commit(partial(_queue_new_study, study, days, now))
+        transaction.on_commit(partial(send, STUDY_DAYS.task_name, [day.id for day in days]))
     return study
-
-
-def _queue_new_study(study: Study, days: Sequence[StudyDay], now: datetime) -> None:
-    try:
-        for day in days:
-            send(STUDY_DAY_TASK, day.id)
-    except OperationalError as error:
-        _stop(study.id, Status.FAILED, now, f"the queue could not be reached: {error}")
-        raise CashoutError("The study did not start, as the queue is down. Try again later.") from error
-
-
-def resume_studies() -> None:
-    """Queues every unfinished day again. A day that is done twice is stored once."""
-    for day in StudyDay.objects.filter(study__status=Status.RUNNING, finished_at=None).order_by("id"):
-        send(STUDY_DAY_TASK, day.id)
 
 
 def cancel_study(study: Study, user: Visitor, *, now: datetime) -> bool:
@@ -98,8 +85,7 @@ def _stop(study_id: int, status: Status, now: datetime, error: str = "") -> bool
 
 
 def study_day(study_day_id: int, *, now: datetime) -> None:
-    waiting = StudyDay.objects.filter(id=study_day_id, finished_at=None, study__status=Status.RUNNING)
-    if day := waiting.select_related("study").first():
+    if day := STUDY_DAYS.unfinished().filter(id=study_day_id).select_related("study").first():
         _store_day(day, work_out_day(day.study, day.settlement_date), now)
 
 

@@ -8,9 +8,9 @@ from django.db import connection
 from django.db.models import Count, QuerySet
 
 from reporting.database.frames import read_frame
+from reporting.database.locks import try_lock
 from reporting.market.datasets import DATASETS, Dataset, balancing
 from reporting.market.models.base import DatasetChange, Load
-from reporting.sync.locks import try_lock
 from reporting.sync.models import Holding
 from reporting.sync.stretches import date_spans, merge, number_of, stretch_of_days, without
 from reporting.sync.touched import OWN_TIMES, touched_dates

@@ -6,6 +6,7 @@ import polars as pl
 from django.db import transaction
 from django.db.models import F, Max, Q, QuerySet
 
+from reporting.database.locks import try_lock
 from reporting.errors import CashoutError
 from reporting.market.datasets import DATASETS
 from reporting.market.datasets.prices import SYSTEM_PRICES
@@ -17,7 +18,6 @@ from reporting.runs.operations import start_run
 from reporting.runs.queries import only
 from reporting.runs.verification import compare_prices
 from reporting.sync.holdings import has_periods
-from reporting.sync.locks import try_lock
 from reporting.sync.models import LoadCursor, PriceCheck
 from reporting.sync.stretches import date_spans
 from reporting.sync.touched import Touched, changes_between, touched_dates

@@ -44,6 +44,7 @@ class Upload(models.Model):
     uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     uploaded_at = models.DateTimeField()
     status = models.CharField(max_length=7, choices=Status, default=Status.WAITING)
+    attempts = models.PositiveSmallIntegerField(default=0, help_text="How many times a worker has begun it.")
     finished_at = models.DateTimeField(null=True)
     load = models.ForeignKey("market.Load", models.PROTECT, null=True, related_name="+")
     error = models.TextField(blank=True)

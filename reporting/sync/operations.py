@@ -8,12 +8,12 @@ from itertools import takewhile
 
 from django.db.models import Q
 
+from reporting.database.locks import try_lock
 from reporting.errors import CashoutError
 from reporting.market.models.base import Load
 from reporting.sync.client import Client, Limits, PassingError, UnreachableError
 from reporting.sync.feeds import Feed
 from reporting.sync.fetching import Fetched, MixedDataError, fetch_window
-from reporting.sync.locks import try_lock
 from reporting.sync.models import FeedState, FetchedWindow
 from reporting.sync.planning import Job, plan_backfill, plan_poll
 from reporting.sync.stretches import stretch_of_days

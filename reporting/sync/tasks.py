@@ -1,7 +1,6 @@
 import logging
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError
 from django.utils import timezone
 
 from reporting.config.celery import app
@@ -11,8 +10,6 @@ from reporting.sync.client import Client
 from reporting.sync.feeds import choose_feeds
 
 logger = logging.getLogger(__name__)
-
-_DATABASE_IS_AWAY = (OperationalError, InterfaceError)
 
 
 @app.task(name="sync.poll")
@@ -40,16 +37,14 @@ def update_holdings() -> None:
     holdings.update_holdings()
 
 
-@app.task(name=uploads.LOAD_UPLOAD_TASK, autoretry_for=_DATABASE_IS_AWAY, retry_backoff=True, max_retries=10)
+@app.task(name=uploads.UPLOADS.task_name)
 def load_upload(upload_id: int) -> None:
-    try:
+    def load_and_finish() -> None:
         if load := uploads.load_upload(upload_id, now=timezone.now()):
             uploads.finish_upload(upload_id, load, now=timezone.now())
-    except CashoutError as error:
-        uploads.finish_upload(upload_id, str(error), now=timezone.now())
-    except _DATABASE_IS_AWAY:
-        raise
-    except Exception as error:
-        cause = f"unexpected {error!r}; the worker's log has more"
-        uploads.finish_upload(upload_id, cause, now=timezone.now())
-        raise
+
+    uploads.UPLOADS.attempt(
+        upload_id,
+        do=load_and_finish,
+        fail=lambda cause: uploads.finish_upload(upload_id, cause, now=timezone.now()),
+    )

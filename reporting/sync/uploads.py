@@ -11,10 +11,10 @@ from django.contrib.auth.models import User
 from django.core.cache import caches
 from django.core.files import File
 from django.db import transaction
-from kombu.exceptions import OperationalError as QueueError
 from redis import RedisError
 
 from reporting.config.celery import send
+from reporting.database.work import Work
 from reporting.errors import CashoutError
 from reporting.ingest import size_limits
 from reporting.ingest.operations import load_file
@@ -22,7 +22,7 @@ from reporting.ingest.reports import describe_load
 from reporting.market.models.base import Load
 from reporting.sync.models import Upload, UploadPart
 
-LOAD_UPLOAD_TASK = "sync.load_upload"
+UPLOADS = Work("sync.load_upload", lambda: Upload.objects.filter(finished_at=None))
 UPLOAD_PERMISSION = "sync.add_upload"
 
 _PART_BYTES = 4 * size_limits.MEGABYTE
@@ -45,13 +45,8 @@ def start_upload(file: "File[bytes]", *, uploaded_by: User | None, now: datetime
         file.seek(0)
         while content := file.read(_PART_BYTES):
             UploadPart.objects.create(upload=upload, content=content)
-        transaction.on_commit(partial(_queue, upload.id, now))
+        transaction.on_commit(partial(send, UPLOADS.task_name, [upload.id]))
     return upload
-
-
-def resume_uploads() -> None:
-    for upload_id in Upload.objects.filter(finished_at=None).order_by("id").values_list("id", flat=True):
-        send(LOAD_UPLOAD_TASK, upload_id)
 
 
 def load_upload(upload_id: int, *, now: datetime) -> Load | None:
@@ -88,13 +83,6 @@ def upload_progress(upload: Upload) -> UploadProgress | None:
 def upload_report(upload: Upload) -> list[str]:
     """The lines that `cashout load` prints for a good file. A bad one has `upload.error`."""
     return describe_load(upload.load) if upload.load else []
-
-
-def _queue(upload_id: int, now: datetime) -> None:
-    try:
-        send(LOAD_UPLOAD_TASK, upload_id)
-    except QueueError:
-        finish_upload(upload_id, "The task queue cannot be reached. Upload the file again later.", now=now)
 
 
 def _write_out(upload: Upload, file: IO[bytes]) -> int:

@@ -47,7 +47,7 @@ def test_a_rule_is_tried_on_a_real_period_and_then_studied_over_the_day(page, li
 
 def test_the_bar_follows_a_study_to_its_result_and_another_is_cancelled(page, live_server, monkeypatch):
     queued = []
-    monkeypatch.setattr(operations, "send", lambda task, day_id: queued.append(day_id))
+    monkeypatch.setattr(operations, "send", lambda task, day_ids: queued.extend(day_ids))
     store_stack()
     store_stack(NEXT_DAY)
     new_study = f"{live_server.url}/studies/new/?first_date=2024-07-01&par=20"

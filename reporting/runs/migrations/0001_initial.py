@@ -110,6 +110,12 @@ class Migration(migrations.Migration):
                         help_text="Why an indicative run gave this day prices alone. For staff only.",
                     ),
                 ),
+                (
+                    "attempts",
+                    models.PositiveSmallIntegerField(
+                        default=0, help_text="How many times a worker has begun it."
+                    ),
+                ),
                 ("finished_at", models.DateTimeField(null=True)),
                 (
                     "reconciles",

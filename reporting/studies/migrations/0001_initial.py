@@ -142,6 +142,12 @@ class Migration(migrations.Migration):
                         null=True,
                     ),
                 ),
+                (
+                    "attempts",
+                    models.PositiveSmallIntegerField(
+                        default=0, help_text="How many times a worker has begun it."
+                    ),
+                ),
                 ("finished_at", models.DateTimeField(null=True)),
                 (
                     "study",

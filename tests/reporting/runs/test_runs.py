@@ -62,7 +62,7 @@ def test_an_input_revised_after_the_start_is_not_seen():
 def test_resuming_finishes_a_run_whose_tasks_were_lost():
     store(STACK, action(10, 50))
     queued_run()
-    operations.resume_runs()
+    operations.RUN_DAYS.resume()
     assert latest_prices() == [50]
 
 

@@ -6,7 +6,6 @@ import pytest
 from django.contrib.auth.models import AnonymousUser, User
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 from polars.testing import assert_frame_equal
 
 from reporting.demo.market import raw_rows, store_simulated
@@ -146,7 +145,7 @@ def test_it_is_visible_whole_or_not_at_all_from_one_point_and_a_repeated_day_cou
     assert queries.read_gains(what_if(started), None) is None
 
     store(prices.STACK, action(20, 999, settlement_date=NEXT_DAY))
-    operations.resume_studies()
+    operations.STUDY_DAYS.resume()
     assert queries.read_prices(what_if(started))["system_buy_price"].to_list() == [60, 60]
     assert gains(started, "gain", "days")["SUPPLY"] == (480, 2)
 
@@ -186,17 +185,6 @@ def test_bad_input_fails_the_study_and_names_the_day(monkeypatch):
     monkeypatch.setattr(operations, "work_out_day", refuse)
     failed = study()
     assert (failed.status, failed.error) == (Status.FAILED, f"{DAY}: two rows disagree")
-
-
-def test_a_queue_that_is_down_leaves_nothing_running(monkeypatch):
-    def refuse(*arguments):
-        raise OperationalError("refused")
-
-    store_stack()
-    monkeypatch.setattr(operations, "send", refuse)
-    with pytest.raises(CashoutError, match="queue is down"):
-        study()
-    assert Study.objects.get().status == Status.FAILED
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 from django.test import TestCase
 from django.utils.html import escape
-from kombu.exceptions import OperationalError
 
 from reporting.ingest import size_limits
 from reporting.market.models.base import Load
@@ -53,7 +52,7 @@ def test_the_page_follows_the_load(admin_client):
     assert ("Waiting for a worker" in page.text, page["Refresh"]) == (True, "1")
     uploads.load_upload(Upload.objects.get().id, now=NOW)  # all but the finish
     assert 'Storing <progress value="1.000">' in admin_client.get(page.wsgi_request.path).text
-    uploads.resume_uploads()
+    uploads.UPLOADS.resume()
     assert Upload.objects.get().status == "stored"
 
 
@@ -61,14 +60,6 @@ def test_a_file_over_the_limit_is_not_kept(admin_client, monkeypatch):
     monkeypatch.setattr(size_limits, "FILE_BYTES", 10)
     assert "larger than the limit" in send(admin_client, GOOD).text
     assert not Upload.objects.exists()
-
-
-def test_it_says_when_the_queue_is_down(admin_client, monkeypatch):
-    def refuse(*arguments):
-        raise OperationalError
-
-    monkeypatch.setattr(uploads, "send", refuse)
-    assert "The task queue cannot be reached" in send(admin_client, GOOD).text
 
 
 @pytest.mark.parametrize(("permission", "stored"), [("add_upload", 1), ("view_upload", 0), ("view_load", 0)])

@@ -1,0 +1,5 @@
+"""Where `celery -A reporting` looks for the app."""
+
+from reporting.config.celery import app
+
+__all__ = ["app"]

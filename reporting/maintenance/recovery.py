@@ -1,0 +1,20 @@
+import logging
+
+from redis import RedisError
+
+from reporting.database.locks import try_lock
+from reporting.runs.operations import RUN_DAYS
+from reporting.studies.operations import STUDY_DAYS
+from reporting.sync.uploads import UPLOADS
+
+logger = logging.getLogger(__name__)
+
+
+def resume_work() -> None:
+    """Queues whatever has lost its task or its worker. Does nothing while another call is at work."""
+    with try_lock("resume") as is_ours:
+        try:
+            for work in (UPLOADS, RUN_DAYS, STUDY_DAYS) if is_ours else ():
+                work.resume()
+        except RedisError as error:
+            logger.warning("Unfinished work is waiting for Redis: %s", error)
