@@ -2,11 +2,12 @@
 
 import os
 import sys
+import textwrap
 from importlib.metadata import version
 
 import django
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, get_commands, load_command_class
 from django.db import OperationalError
 
 from reporting.config.home import DEMO_FOLDER, create_home, home_folder
@@ -22,6 +23,13 @@ _DJANGO_COMMANDS_THAT_NEED_TABLES = {
     "shell",
 }
 _DJANGO_COMMANDS_THAT_NEED_A_HOME = {"dbshell", "makemigrations", "migrate", "showmigrations"}
+_DJANGO_COMMANDS_TO_KNOW = {
+    "createsuperuser": "Makes an administrator's login.",
+    "changepassword": "Sets a user's password.",
+    "migrate": "Brings the database up to date.",
+    "check": "With --deploy, checks that the settings are safe for production.",
+}
+_HELP_WIDTH = 100
 _INTERRUPTED = 130
 
 
@@ -35,6 +43,9 @@ def main() -> None:
         _use_the_demo_home()
     try:
         django.setup()
+        if sys.argv[1:] in ([], ["help"], ["--help"], ["-h"]):
+            print(_overview())
+            return
         if command in _DJANGO_COMMANDS_THAT_NEED_TABLES:
             migrate_if_needed()
         elif command in _DJANGO_COMMANDS_THAT_NEED_A_HOME:
@@ -53,8 +64,34 @@ def main() -> None:
         sys.exit(f"cashout: {error}")
 
 
+def _overview() -> str:
+    ours = sorted(name for name, app in get_commands().items() if app == "reporting.commands")
+    return "\n\n".join(
+        [
+            "usage: cashout COMMAND [options]",
+            "Recomputes and explains GB electricity imbalance prices and settlement. Try `cashout demo`.",
+            _listed({name: load_command_class("reporting.commands", name).help for name in ours}),
+            "From Django (`cashout help --commands` names them all):",
+            _listed(_DJANGO_COMMANDS_TO_KNOW),
+            "`cashout COMMAND --help` gives a command's options.",
+        ]
+    )
+
+
+def _listed(commands: dict[str, str]) -> str:
+    width = max(map(len, commands)) + 4
+    return "\n".join(
+        textwrap.fill(
+            text, _HELP_WIDTH, initial_indent=f"  {name}".ljust(width), subsequent_indent=" " * width
+        )
+        for name, text in commands.items()
+    )
+
+
 def _use_the_demo_home() -> None:
     """Settings are read once, so the demo must leave the real database and queue before they are."""
     os.environ["CASHOUT_HOME"] = str(home_folder() / DEMO_FOLDER)
     os.environ.pop("DATABASE_URL", None)
     os.environ.pop("REDIS_URL", None)
+    if os.environ.pop("CASHOUT_PRODUCTION", None) == "1":  # the demo is served over http on loopback
+        os.environ.pop("CASHOUT_ALLOWED_HOSTS", None)

@@ -2,8 +2,11 @@
 
 # isort: off
 from reporting.config.settings.site import *  # noqa: F403
+from reporting.config.settings.security import *  # noqa: F403
+from reporting.config.settings.monitoring import *  # noqa: F403
 from reporting.config.settings.database import *  # noqa: F403
 from reporting.config.settings.queue import *  # noqa: F403
 from reporting.config.settings.api import *  # noqa: F403
 from reporting.config.settings.mail import *  # noqa: F403
+from reporting.config.settings.retention import *  # noqa: F403
 from reporting.config.settings.sync import *  # noqa: F403

@@ -1,22 +1,9 @@
-import os
-
-from django.core.exceptions import ImproperlyConfigured
-
+from reporting.config.settings.environment import whole_number
 from reporting.config.settings.site import INSTALLED_APPS
 
-
-def _whole_number(variable: str, default: int) -> int:
-    text = os.environ.get(variable) or str(default)
-    if not text.isdecimal():
-        raise ImproperlyConfigured(f"{variable} must be a whole number, not {text!r}.")
-    return int(text)
-
-
 # For each client, in each server process. The default lets 200 pollers at one address ask 5 times a second.
-API_REQUESTS_PER_MINUTE = _whole_number("CASHOUT_API_REQUESTS_PER_MINUTE", 60_000)
-API_CACHE_MEGABYTES = _whole_number("CASHOUT_API_CACHE_MEGABYTES", 64)
-# The reverse proxies in front of the site, each of which adds an address to X-Forwarded-For.
-PROXY_COUNT = _whole_number("CASHOUT_PROXY_COUNT", 0)
+API_REQUESTS_PER_MINUTE = whole_number("CASHOUT_API_REQUESTS_PER_MINUTE", 60_000)
+API_CACHE_MEGABYTES = whole_number("CASHOUT_API_CACHE_MEGABYTES", 64)
 
 INSTALLED_APPS += ["drf_spectacular", "drf_spectacular_sidecar"]
 

@@ -22,7 +22,12 @@ def _database() -> dict[str, Any]:
         }
     if not url.startswith(("postgres://", "postgresql://")):
         raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Leave it unset for SQLite.")
-    return dict(dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True))
+    try:
+        database = dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True)
+    except ValueError:
+        raise ImproperlyConfigured("DATABASE_URL is not a URL. Percent-encode its password.") from None
+    # A server that never answers would otherwise hold each request, and /readyz, for minutes.
+    return {**database, "OPTIONS": {"connect_timeout": 10, **database.get("OPTIONS", {})}}
 
 
 DATABASES = {"default": _database()}

@@ -1,24 +1,17 @@
-import os
 from importlib.resources import files
 from pathlib import Path
-
-from django.utils.functional import lazy
-
-from reporting.config.home import stored_secret_key
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel holds the templates and static files inside the package; a checkout has them beside it.
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
-DEBUG = os.environ.get("CASHOUT_DEBUG") == "1"
-SECRET_KEY = os.environ.get("CASHOUT_SECRET_KEY") or lazy(stored_secret_key, str)()
-ALLOWED_HOSTS = os.environ.get("CASHOUT_ALLOWED_HOSTS", "127.0.0.1,localhost,[::1]").split(",")
-
 INSTALLED_APPS = [
     "reporting.api",
     "reporting.commands",
     "reporting.ingest",
+    "reporting.maintenance",
     "reporting.market",
+    "reporting.monitoring",
     "reporting.notices",
     "reporting.pages",
     "reporting.parties",
@@ -33,6 +26,9 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
 ]
 MIDDLEWARE = [
+    "reporting.config.middleware.content_security_policy",
+    "reporting.monitoring.middleware.answer_monitors",
+    "reporting.monitoring.middleware.log_requests",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -41,6 +37,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "reporting.config.middleware.refuse_null_characters",
 ]
 ROOT_URLCONF = "reporting.config.urls"
 WSGI_APPLICATION = "reporting.config.wsgi.application"
@@ -72,17 +69,3 @@ USE_TZ = True
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "/"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
-    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
-]
-
-
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
-}

@@ -1,0 +1,21 @@
+"""For `gunicorn --config python:reporting.config.gunicorn`. Its command line overrules these."""
+
+from pathlib import Path
+
+from reporting.config.settings import LOGGING
+from reporting.config.settings.environment import whole_number
+
+wsgi_app = "reporting.config.wsgi:application"
+bind = "127.0.0.1:8000"
+
+workers = whole_number("CASHOUT_WEB_PROCESSES", 2, at_least=1)
+threads = 4  # so that a long download holds up one thread, and is not taken for a hung process
+preload_app = False  # Polars' threads do not survive a fork
+timeout = 120
+keepalive = 75  # longer than a proxy keeps an idle connection, so that the proxy is the one to close it
+limit_request_line = 8190  # a query may name many BM Units
+
+forwarded_allow_ips = ""  # CASHOUT_PROXY_COUNT alone decides whether a proxy's headers are believed
+control_socket_disable = True
+worker_tmp_dir = "/dev/shm" if Path("/dev/shm").is_dir() else None  # a busy disk must not stall heartbeats
+logconfig_dict = LOGGING

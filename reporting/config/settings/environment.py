@@ -1,0 +1,29 @@
+"""Reading variables. An empty one is unset, and a wrong one stops the program."""
+
+import os
+from collections.abc import Collection
+
+from django.core.exceptions import ImproperlyConfigured
+
+
+def whole_number(variable: str, default: int, *, at_least: int = 0) -> int:
+    text = os.environ.get(variable) or str(default)
+    if not text.isdecimal() or int(text) < at_least:
+        raise ImproperlyConfigured(f"{variable} must be a whole number, {at_least} or more, not {text!r}.")
+    return int(text)
+
+
+def choice(variable: str, choices: Collection[str], default: str) -> str:
+    text = os.environ.get(variable) or default
+    if text not in choices:
+        raise ImproperlyConfigured(f"{variable} must be one of {', '.join(choices)}, not {text!r}.")
+    return text
+
+
+def switch(variable: str) -> bool:
+    """Strict, so that `true` or `yes` is never taken for off."""
+    return choice(variable, ("0", "1"), "0") == "1"
+
+
+def words(variable: str) -> list[str]:
+    return os.environ.get(variable, "").replace(",", " ").split()
