@@ -15,9 +15,9 @@ from reporting.api.insights.problems import ParameterError, ProblemError
 from reporting.api.insights.query import Query, one_of
 from reporting.api.insights.route import Route, Shape
 from reporting.api.versions import DataVersion
+from reporting.market.downloads import SIMULATED_CODE
 
 FIGURES_HEADER = "Cashout-Figures"
-SIMULATED_SOURCE = "SIMULATED"
 
 _FORMATS_BY_MEDIA_TYPE = {
     "application/json": "json",
@@ -33,7 +33,7 @@ def answer(
     query = Query(_parameters(request, address), as_of=version.load_id, now=now)
     figures = "simulated" if version.simulated else "derived" if route.derived else "published"
     if _choose_format(request, route, query) == "json":
-        sources = [*route.sources, SIMULATED_SOURCE] if version.simulated else route.sources
+        sources = [*route.sources, SIMULATED_CODE] if version.simulated else route.sources
         headers = {"Content-Type": "application/json; charset=utf-8", FIGURES_HEADER: figures}
         return Answer(write_json(route.read(query), route.shape, sources), headers)
     name = slugify(f"{figures} {route.path.format_map(address)}".replace("/", " "))
