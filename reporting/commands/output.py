@@ -1,6 +1,7 @@
 """Frames and progress in a terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 
 import polars as pl
 from rich.console import Console
@@ -36,3 +37,13 @@ def progress_bar() -> Progress:
     console = Console(stderr=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+
+
+@contextmanager
+def steps_bar() -> Iterator[Callable[[object, int, int], None]]:
+    """Yields a function to be told each step as it is begun, how many are done and how many there are."""
+    with progress_bar() as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda step, done, total: bar.update(
+            task, description=f"{step!s:<40}", completed=done, total=total
+        )

@@ -9,6 +9,7 @@ from django.db import close_old_connections
 
 from reporting.config.celery import app
 from reporting.errors import CashoutError
+from reporting.maintenance.retention import check_periods
 from reporting.sync.client import parse_base_url
 from reporting.sync.feeds import choose_feeds
 from reporting.sync.operations import is_simulated_here
@@ -18,6 +19,12 @@ logger = logging.getLogger(__name__)
 
 def describe_schedule() -> str:
     """Raises CashoutError for bad settings, which would otherwise fail at every tick."""
+    try:
+        check_periods(settings.KEEP_RAW_DAYS, settings.KEEP_INDICATIVE_DAYS)
+    except CashoutError as error:
+        raise CashoutError(
+            f"CASHOUT_KEEP_RAW_DAYS or CASHOUT_KEEP_INDICATIVE_DAYS is wrong: {error}"
+        ) from None
     if not settings.SYNC_URL:
         return "Nothing is fetched on a schedule: CASHOUT_SYNC_URL is not set."
     try:

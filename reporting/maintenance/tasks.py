@@ -2,14 +2,22 @@ from typing import Any
 
 from celery.signals import worker_ready
 from django.conf import settings
+from django.utils import timezone
 
 from reporting.config.celery import app
-from reporting.maintenance import recovery
+from reporting.maintenance import recovery, retention
 
 
 @app.task(name="maintenance.resume_work")
 def resume_work() -> None:
     recovery.resume_work()
+
+
+@app.task(name="maintenance.prune")
+def prune() -> None:
+    retention.prune(
+        raw_days=settings.KEEP_RAW_DAYS, indicative_days=settings.KEEP_INDICATIVE_DAYS, now=timezone.now()
+    )
 
 
 @worker_ready.connect

@@ -82,6 +82,12 @@ class RunDay(models.Model):
         return f"{self.settlement_date} in run {self.run_id}"
 
 
+class PrunedDay(models.Model):
+    """A day whose Physical Notifications were held, until the retention period ended."""
+
+    settlement_date = models.DateField(primary_key=True)
+
+
 class RecomputedPrice(PriceFigures):
     run_day = models.ForeignKey(RunDay, models.CASCADE, related_name="prices", db_index=False)
     settlement_date = models.DateField()

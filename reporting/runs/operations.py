@@ -13,9 +13,10 @@ from reporting.database.frames import column_types, write_frame
 from reporting.database.locks import exclusive_transaction
 from reporting.database.work import Work
 from reporting.errors import CashoutError
+from reporting.market.datasets.balancing import PHYSICAL_NOTIFICATIONS
 from reporting.market.queries import latest_load_id
 from reporting.runs.inputs import SOURCES, dates_with_inputs, read_day, read_inputs
-from reporting.runs.models import RecomputedPrice, Run, RunDay, Statement, Status, Workings
+from reporting.runs.models import PrunedDay, RecomputedPrice, Run, RunDay, Statement, Status, Workings
 from reporting.runs.queries import last_bills_before
 from reporting.runs.workings import pack_workings
 from settlement.errors import SettlementError
@@ -66,12 +67,26 @@ def start_run(
             started_by=started_by,
             started_at=now,
         )
+        _refuse_to_bill_pruned_days(run)
         days = RunDay.objects.bulk_create(
             RunDay(run=run, settlement_date=day, rule_set=rule_set.to_dict())
             for day, rule_set in rule_sets.items()
         )
         transaction.on_commit(partial(send, RUN_DAYS.task_name, [day.id for day in days]))
     return run
+
+
+def _refuse_to_bill_pruned_days(run: Run) -> None:
+    """Its statements would lack charges that the last bill had, and so would pay them back."""
+    loaded_again = PHYSICAL_NOTIFICATIONS.model.objects.as_of(run.as_of_load_id).filter(
+        **{"settlement_date": OuterRef("settlement_date")}
+    )
+    pruned = PrunedDay.objects.filter(~Exists(loaded_again), pk__range=(run.first_date, run.last_date))
+    if run.is_billed and (day := pruned.order_by("pk").first()):
+        raise CashoutError(
+            f"{day.settlement_date} cannot be billed, since its raw data is past the retention period and "
+            "has been removed. Load it again, or fetch it with `cashout sync --refetch`."
+        )
 
 
 def settle_day(run_day_id: int, *, now: datetime) -> None:

@@ -48,14 +48,14 @@ def recount(holding: Holding, load_id: int) -> Holding:
         row_count = held.as_of(load_id).count()
     for first_date, last_date in date_spans(touched_dates(dataset, before_id, load_id)):
         days = stretch_of_days(first_date, last_date)
-        rows = held.filter(**_on_days(dataset, first_date, last_date))
+        rows = held.filter(**on_days(dataset, first_date, last_date))
         numbers, count = _count_periods(dataset, rows.as_of(load_id))
         row_count += count - (rows.as_of(before_id).count() if before_id else 0)
         stretches = merge([*without(stretches, days), *((number, number + 1) for number in numbers)])
         if dataset is balancing.PHYSICAL_NOTIFICATIONS:
             holes = [hole for hole in holes if not days.first <= hole[0] < days.end]
             for day in days_between(first_date, last_date):
-                holes += _find_holes(held.as_of(load_id).filter(**_on_days(dataset, day, day)))
+                holes += _find_holes(held.as_of(load_id).filter(**on_days(dataset, day, day)))
     loaded_at = Load.objects.get(id=load_id).loaded_at
     return Holding(holding.dataset, load_id, loaded_at, row_count, stretches, sorted(holes))
 
@@ -71,7 +71,7 @@ def _time_column(dataset: Dataset) -> str | None:
     return OWN_TIMES.get(dataset, "start_at" if "start_at" in dataset.types else None)
 
 
-def _on_days(dataset: Dataset, first_date: date, last_date: date) -> dict[str, Any]:
+def on_days(dataset: Dataset, first_date: date, last_date: date) -> dict[str, Any]:
     if not (column := _time_column(dataset)):
         return {"settlement_date__range": (first_date, last_date)}
     days = stretch_of_days(first_date, last_date)

@@ -1,10 +1,12 @@
 import os
 
+from reporting.config.settings.environment import words
 from reporting.config.settings.queue import REDIS_URL
+from reporting.config.settings.retention import KEEP_INDICATIVE_DAYS, KEEP_RAW_DAYS
 
 # The schedule fetches nothing until it is told where from.
 SYNC_URL = os.environ.get("CASHOUT_SYNC_URL", "").strip()
-SYNC_DATASETS = os.environ.get("CASHOUT_SYNC_DATASETS", "").replace(",", " ").split()
+SYNC_DATASETS = words("CASHOUT_SYNC_DATASETS")
 
 
 def _every(seconds: int, task: str) -> dict[str, object]:
@@ -14,8 +16,10 @@ def _every(seconds: int, task: str) -> dict[str, object]:
 
 CELERY_BEAT_SCHEDULE = {
     "follow-loads": _every(5, "sync.follow_loads"),
+    "resume-work": _every(10, "maintenance.resume_work"),
     "update-holdings": _every(5, "sync.update_holdings"),
     **({"poll": _every(60, "sync.poll")} if SYNC_URL else {}),
+    **({"prune": _every(3600, "maintenance.prune")} if KEEP_RAW_DAYS or KEEP_INDICATIVE_DAYS else {}),
 }
 
 # A load is one transaction, so its progress cannot be told through the database.

@@ -15,6 +15,10 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="PrunedDay",
+            fields=[("settlement_date", models.DateField(primary_key=True, serialize=False))],
+        ),
+        migrations.CreateModel(
             name="Run",
             fields=[
                 (

@@ -1,0 +1,189 @@
+"""Removing old raw data, and indicative runs that newer ones have replaced."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from django.db.models import Exists, F, Min, OuterRef, QuerySet
+
+from reporting.database.locks import exclusive_transaction, try_lock
+from reporting.errors import CashoutError
+from reporting.market.datasets import Dataset, balancing, system
+from reporting.market.operations import store_tables
+from reporting.market.queries import earliest_date_held, is_simulated
+from reporting.notices.models import StepRecord
+from reporting.runs import operations as runs
+from reporting.runs.models import PrunedDay, Run, RunDay, Status
+from reporting.runs.queries import visible_days
+from reporting.studies import operations as studies
+from reporting.sync.holdings import on_days
+from reporting.sync.models import FetchedWindow, Holding, PriceCheck
+from reporting.sync.stretches import stretch_of_days, without
+from reporting.wording import count
+from settlement.calendar import ONE_DAY, days_between, period_at
+
+RAW_DATASETS = (
+    balancing.PHYSICAL_NOTIFICATIONS,
+    balancing.QUIESCENT_NOTIFICATIONS,
+    balancing.EXPORT_LIMITS,
+    balancing.IMPORT_LIMITS,
+    balancing.PAIRS,
+    balancing.ACCEPTANCES,
+    system.FREQUENCY,
+)
+USUAL_INDICATIVE_DAYS = 7
+
+_FEWEST_RAW_DAYS = 15  # the schedule may fetch the last 14 again
+_MOST_DAYS = 36_500
+_RUNS_A_TRANSACTION = 50
+
+
+@dataclass
+class Pruned:
+    rows: Counter[Dataset] = field(default_factory=Counter)
+    dates: set[date] = field(default_factory=set)
+    dates_in_use: list[date] = field(default_factory=list)
+    run_count: int = 0
+
+
+def check_periods(raw_days: int | None, indicative_days: int | None) -> None:
+    for what, days, fewest in (
+        ("Raw data", raw_days, _FEWEST_RAW_DAYS),
+        ("A replaced run", indicative_days, 1),
+    ):
+        if days is not None and not fewest <= days <= _MOST_DAYS:
+            raise CashoutError(f"{what} can be kept for {fewest} to {_MOST_DAYS:,} days, not {days}.")
+
+
+def prune(
+    *,
+    raw_days: int | None,
+    indicative_days: int | None,
+    now: datetime,
+    dry_run: bool = False,
+    progress: Callable[[date, int, int], None] = lambda day, done, total: None,
+) -> Pruned:
+    """Each period is how many days are kept, or None for ever. A dry run only counts."""
+    check_periods(raw_days, indicative_days)
+    pruned = Pruned()
+    if raw_days is not None:
+        days = _days_before(period_at(now)[0] - raw_days * ONE_DAY)
+        for done, day in enumerate(days):
+            progress(day, done, len(days))
+            if any(_rows_of(dataset, day).exists() for dataset in RAW_DATASETS):
+                _prune_day(day, pruned, now, dry_run)
+        indicative_days = USUAL_INDICATIVE_DAYS if indicative_days is None else indicative_days
+    if indicative_days is not None:
+        pruned.run_count = _prune_runs(now - timedelta(days=indicative_days), now, dry_run)
+    return pruned
+
+
+def _days_before(kept_date: date) -> list[date]:
+    first_at = system.FREQUENCY.model.objects.aggregate(first=Min("measured_at"))["first"]
+    firsts = [earliest_date_held(dataset) for dataset in RAW_DATASETS if dataset.is_dated]
+    first_date = min(filter(None, [*firsts, first_at and period_at(first_at)[0], kept_date]))
+    return days_between(first_date, kept_date)[:-1]
+
+
+def _date_removed(dataset: Dataset, day: date) -> date:
+    """Acceptances run on into the next day, so they stay until it goes too."""
+    return day - ONE_DAY if dataset is balancing.ACCEPTANCES else day
+
+
+def _rows_of(dataset: Dataset, day: date) -> Any:
+    """Every version."""
+    removed_date = _date_removed(dataset, day)
+    return dataset.model.objects.filter(**on_days(dataset, removed_date, removed_date))
+
+
+def _prune_day(day: date, pruned: Pruned, now: datetime, dry_run: bool) -> None:
+    with _turn_to_remove():
+        if _is_in_use(day):
+            pruned.dates_in_use.append(day)
+            return
+        for dataset in RAW_DATASETS:
+            rows = _rows_of(dataset, day)
+            if row_count := rows.count() if dry_run else _remove(dataset, rows, day, now):
+                pruned.rows[dataset] += row_count
+                pruned.dates.add(_date_removed(dataset, day))
+        if not dry_run:
+            _log(f"raw data removed, as far as {day}", now)
+
+
+@contextmanager
+def _turn_to_remove() -> Iterator[None]:
+    """A transaction in which nothing is loaded, counted or started."""
+    while True:
+        with try_lock("holdings") as is_ours, ExitStack() as locks:
+            if is_ours:
+                for name in ("load", runs.START_LOCK, studies.START_LOCK):
+                    locks.enter_context(exclusive_transaction(name))
+                yield
+                return
+        time.sleep(0.2)
+
+
+def _is_in_use(day: date) -> bool:
+    awaited: list[QuerySet[Any]] = [
+        runs.RUN_DAYS.unfinished(),
+        studies.STUDY_DAYS.unfinished(),
+        PriceCheck.objects.exclude(pending_since_at=None),
+    ]
+    return any(
+        each.filter(settlement_date__range=(day - ONE_DAY, day + ONE_DAY)).exists() for each in awaited
+    )
+
+
+def _remove(dataset: Dataset, rows: Any, day: date, now: datetime) -> int:
+    removed_date = _date_removed(dataset, day)
+    periods = stretch_of_days(removed_date, removed_date)
+    if holding := Holding.objects.filter(dataset=dataset.name).first():
+        holding.row_count -= rows.as_of(holding.counted_load_id).count()
+        holding.stretches = without(holding.stretches, periods)
+        holding.holes = [hole for hole in holding.holes if not periods.first <= hole[0] < periods.end]
+        holding.save()
+    # Finished with, so that only `sync --refetch` asks again; with no checksum, so that it stores the reply.
+    FetchedWindow.objects.filter(
+        dataset=dataset.name, start_at__gte=periods.start_at, start_at__lt=periods.end_at
+    ).update(is_complete=True, in_unfinished_backfill=False, fetched_at=now, failed_at=None, sha256="")
+    row_count: int = rows.delete()[0]
+    if row_count and dataset is balancing.PHYSICAL_NOTIFICATIONS:
+        PrunedDay.objects.get_or_create(settlement_date=day)
+    return row_count
+
+
+def _prune_runs(before_at: datetime, now: datetime, dry_run: bool) -> int:
+    replaced = _replaced_runs(before_at)
+    run_ids = list(replaced.values_list("id", flat=True))
+    for offset in () if dry_run else range(0, len(run_ids), _RUNS_A_TRANSACTION):
+        with exclusive_transaction("load"):
+            _, deleted = replaced.filter(id__in=run_ids[offset : offset + _RUNS_A_TRANSACTION]).delete()
+            _log(f"{count(deleted.get(Run._meta.label, 0), 'replaced indicative run')} removed", now)
+    return len(run_ids)
+
+
+def _replaced_runs(before_at: datetime) -> QuerySet[Run]:
+    """Of the kind that follow each load. One that a user started on the site, or that is cited, stays."""
+    newer: QuerySet[RunDay] = visible_days().filter(
+        run__in_force=True, settlement_date=OuterRef("first_date"), run__gt=OuterRef("id")
+    )
+    return Run.objects.filter(
+        Exists(newer),
+        ~Exists(StepRecord.objects.filter(run=OuterRef("id"))),
+        ~Exists(PriceCheck.objects.filter(settlement_date=OuterRef("first_date"), run=OuterRef("id"))),
+        run_type=None,
+        in_force=True,
+        first_date=F("last_date"),
+        started_by=None,
+        status__in=[Status.COMPLETE, Status.FAILED],
+        finished_at__lt=before_at,
+    )
+
+
+def _log(what: str, now: datetime) -> None:
+    """A load of no rows. It is the record of the removal, ends every cached answer, and starts no run."""
+    store_tables([], source=f"Retention: {what}", sha256="", now=now, simulated=is_simulated())
