@@ -16,14 +16,16 @@ from reporting.notices.instructions.pricing import proposed_replacements
 from reporting.notices.instructions.queries import read_cases
 from reporting.notices.steps import Role
 from settlement.calendar import ONE_DAY, PERIOD_LENGTH, UK_ZONE, period_at, period_start
+from settlement.schema import PERIOD_KEY
 
 _HOUR = timedelta(hours=1)
+_DAYS_SINCE_TIGHT = 5
 
 
 def add_notices(market: SimulatedMarket, *, now: datetime) -> None:
     """After the demo's runs, which so agree with the published prices until someone settles again."""
     today, _ = period_at(now)
-    tight_date = today - 5 * ONE_DAY
+    tight_date = today - _DAYS_SINCE_TIGHT * ONE_DAY
     warnings = [*_tight_evening(tight_date), *_windy_night(today - 9 * ONE_DAY), _in_force(now)]
     stage = {
         "demand_control_id": "SIM-1",
@@ -37,7 +39,7 @@ def add_notices(market: SimulatedMarket, *, now: datetime) -> None:
     }
     rows = {WARNINGS: pl.DataFrame(warnings), DEMAND_CONTROL: pl.DataFrame([stage])}
     store_simulated(rows, "Simulated notices", now=now)
-    _begin_an_instruction(market, today - 2 * ONE_DAY, now)
+    _begin_an_instruction(_action_to_correct(market, today), now)
 
 
 def _tight_evening(day: date) -> list[dict[str, Any]]:
@@ -78,22 +80,43 @@ def _in_force(now: datetime) -> dict[str, Any]:
     return _warning(start_at - _HOUR, "ELECTRICITY MARGIN NOTICE", text)
 
 
-def _begin_an_instruction(market: SimulatedMarket, day: date, now: datetime) -> None:
-    """The dearest offer that set a price that day, so that the dry run has something to correct."""
-    offers = read_rows(STACK, settlement_date=day, par_adjusted_volume__gt=0, so_flag=False, cadl_flag=False)
-    accepted = offers.join(
-        market.acceptances.select("acceptance_number", "accepted_at", source_id="bm_unit"),
-        on=["source_id", "acceptance_number"],
+def _action_to_correct(market: SimulatedMarket, today: date) -> dict[str, Any]:
+    """The acceptance that set a price furthest beyond any other, so the dry run has something to show."""
+    actions = read_rows(
+        STACK,
+        settlement_date__lt=today,
+        settlement_date__gt=today - _DAYS_SINCE_TIGHT * ONE_DAY,
+        so_flag=False,
+        cadl_flag=False,
     )
-    offer = accepted.sort("original_price", "acceptance_number").row(-1, named=True)
+    key, side = ["source_id", "acceptance_number"], [*PERIOD_KEY, "sign"]
+    expense = pl.col("expense")
+    return (
+        actions.filter(pl.col("arbitrage_adjusted_volume") != 0)
+        .with_columns(sign=pl.col("volume").sign())
+        .group_by(*side, *key)
+        .agg(
+            expense=(pl.col("original_price") * pl.col("sign")).max(),
+            sets_price=(pl.col("par_adjusted_volume") != 0).any(),
+        )
+        .sort(expense)
+        .with_columns(lead=expense.diff().over(side), is_dearest=pl.struct(side).is_last_distinct())
+        .filter("sets_price")
+        .join(market.acceptances.select("acceptance_number", "accepted_at", source_id="bm_unit"), on=key)
+        .sort("is_dearest", "lead", *key)
+        .row(-1, named=True)
+    )
+
+
+def _begin_an_instruction(action: dict[str, Any], now: datetime) -> None:
     operator, panel = (_member_of(role) for role in (Role.SYSTEM_OPERATOR, Role.PANEL))
-    issued_at = offer["accepted_at"]
-    case = operations.announce(offer["source_id"], issued_at, user=operator, now=issued_at + _HOUR / 6)
+    issued_at = action["accepted_at"]
+    case = operations.announce(action["source_id"], issued_at, user=operator, now=issued_at)
 
     def turn(number: int, user: User) -> operations.Turn:
-        return operations.Turn(case.pk, number, user, now - (6 - number) * _HOUR)
+        return operations.Turn(case.pk, number, user, issued_at + (now - issued_at) * number / 6)
 
-    operations.enter_acceptance(turn(2, operator), offer["acceptance_number"])
+    operations.enter_acceptance(turn(2, operator), action["acceptance_number"])
     operations.classify(
         turn(3, operator), "system", "Simulated: a circuit tripped, and voltage had to be held."
     )

@@ -2,7 +2,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from reporting.demo.market import background_rows, corrected_meter, published_rows, raw_rows, store_simulated
+from reporting.demo.market import (
+    background_rows,
+    corrected_meter,
+    forecast_rows,
+    published_rows,
+    raw_rows,
+    store_simulated,
+)
+from reporting.demo.notices import add_notices
 from reporting.demo.simulator import DEMO_SIZE, simulate_market
 from reporting.parties.operations import create_login
 from reporting.runs.models import Run
@@ -35,10 +43,13 @@ def build_demo(*, now: datetime, wait_for_run: Callable[[Run], None]) -> list[Lo
     store_simulated(
         raw_rows(market) | background_rows(market) | published_rows(market), "The simulator", now=now
     )
+    whole_days = simulate_market(DEMO_SIZE, first_date, last_date, seed=_SEED)
+    store_simulated(forecast_rows(whole_days, now=now), "Simulated forecasts", now=now)
     settle(last_date, RunType.SF)
     # So that there is a reconciliation to look at.
     store_simulated(corrected_meter(market, DEMO_PARTY), "A simulated meter correction", now=now)
     settle(first_date, RunType.R1)
+    add_notices(market, now=now)
     return [
         Login("Staff", "staff", create_login("staff", administrator=True)),
         Login("Party", "party", create_login("party", party=DEMO_PARTY)),

@@ -64,16 +64,19 @@ class Board:
         return Source.SITE if event.entered else self.loaded_source
 
 
-def read_board(since: datetime | None = None) -> Board:
-    """All that is held; or with `since`, enough to tell what has been in force from then on."""
+def read_board(since: datetime | None = None, until: datetime | None = None) -> Board:
+    """All that is held, or enough to tell what was in force between those times."""
     with connection.cursor() as cursor:
         cursor.execute(_VERSION_QUERY, [WARNINGS.name, DEMAND_CONTROL.name, DEMAND_CONTROL_EVENTS.name])
         version = cursor.fetchone()
-    if since is None:
-        return _read_board(version, None)
-    # From the start of a month, so that many moments share one answer.
-    earliest = since.astimezone(UTC) - LONGEST_REACH - timedelta(days=1)
-    return _read_board(version, datetime(earliest.year, earliest.month, 1, tzinfo=UTC))
+    # Whole months, so that many moments share one answer.
+    earliest = _month_start(since - LONGEST_REACH) if since else None
+    latest = _month_start(until + LONGEST_REACH + timedelta(days=31)) if until else None
+    return _read_board(version, earliest, latest)
+
+
+def _month_start(moment: datetime) -> datetime:
+    return moment.astimezone(UTC).replace(day=1, hour=0, minute=0, second=0, microsecond=0)
 
 
 @receiver(post_save, sender=Load)
@@ -84,11 +87,11 @@ def forget_boards(**signal: Any) -> None:
     _read_board.cache_clear()
 
 
-@lru_cache(maxsize=8)
-def _read_board(version: tuple[int | None, ...], earliest: datetime | None) -> Board:
+@lru_cache(maxsize=16)
+def _read_board(version: tuple[int | None, ...], earliest: datetime | None, latest: datetime | None) -> Board:
     source = Source.SIMULATED if is_simulated() else Source.ELEXON
     corrections = {each.notice_key: each for each in StaffReading.objects.order_by("id")}
-    notices = [*_loaded_notices(source, earliest), *_site_notices()]
+    notices = [*_loaded_notices(source, earliest, latest), *_site_notices()]
     entered = read_rows(DEMAND_CONTROL_EVENTS, withdrawn=False)
     # The engine refuses a negative MW. That must fail its runs, and not every page.
     published = read_rows(DEMAND_CONTROL, level__gte=0)
@@ -100,9 +103,10 @@ def _read_board(version: tuple[int | None, ...], earliest: datetime | None) -> B
     )
 
 
-def _loaded_notices(source: Source, earliest: datetime | None) -> list[Notice]:
+def _loaded_notices(source: Source, earliest: datetime | None, latest: datetime | None) -> list[Notice]:
     """One warning can be held twice, from files that break its lines differently."""
-    lookups: dict[str, Any] = {"published_at__gte": earliest} if earliest else {}
+    bounds = {"published_at__gte": earliest, "published_at__lt": latest}
+    lookups: dict[str, Any] = {name: moment for name, moment in bounds.items() if moment}
     rows = read_rows(WARNINGS, columns=["published_at", "warning_type", "text"], **lookups).fill_null("")
     notices = (_loaded_notice(source, *row) for row in rows.sort(rows.columns).iter_rows())
     return list({notice.key: notice for notice in notices}.values())

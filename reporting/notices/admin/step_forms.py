@@ -19,6 +19,7 @@ from settlement.timetable import RunType
 _SPARE_ROWS = 6
 _LARGEST_ID = 2**31 - 1
 _MOST_MEGAWATTS = 100_000
+_NARROW = forms.TextInput({"size": 10})
 
 
 class AnnounceForm(forms.Form):
@@ -44,9 +45,9 @@ class _VolumeRow(forms.Form):
     settlement_date = forms.DateField(label="Date", widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
     settlement_period = forms.IntegerField(label="Period", min_value=1, max_value=50)
     pair_number = forms.IntegerField(label="Pair", required=False, min_value=-99, max_value=99)
-    volume = forms.FloatField(label="MWh, negative for a bid")
-    price = forms.FloatField(label="£/MWh")
-    loss_multiplier = forms.FloatField(label="TLM", required=False)
+    volume = forms.FloatField(label="MWh, negative for a bid", widget=_NARROW)
+    price = forms.FloatField(label="£/MWh", widget=_NARROW)
+    loss_multiplier = forms.FloatField(label="TLM", widget=_NARROW, required=False)
 
     def clean_settlement_date(self) -> Any:
         if not EARLIEST_DATE <= (day := self.cleaned_data["settlement_date"]) <= LATEST_DATE:
@@ -55,7 +56,9 @@ class _VolumeRow(forms.Form):
 
 
 class _ReplacementRow(_VolumeRow):
-    replacement_unit = forms.CharField(label="BM Unit", required=False, max_length=40, empty_value=None)
+    replacement_unit = forms.CharField(
+        label="BM Unit", required=False, widget=_NARROW, max_length=40, empty_value=None
+    )
     field_order = ["settlement_date", "settlement_period", "replacement_unit"]
 
 

@@ -47,7 +47,7 @@ def with_notices(chart: Chart, first_date: date, last_date: date, position: Posi
     start_at, end_at = day_start(first_date), day_start(last_date + ONE_DAY)
     marks = [
         replace(mark, start_at=max(mark.start_at, start_at), end_at=mark.end_at and min(mark.end_at, end_at))
-        for mark in _marks(read_board(start_at))
+        for mark in _marks(read_board(start_at, end_at))
         if mark.start_at < end_at and (mark.end_at > start_at if mark.end_at else mark.start_at >= start_at)
     ]
     if not marks:

@@ -89,7 +89,7 @@ UNITS_ACTIONS = [
 EVENT_EFFECT = [
     volume_column("volume", "Estimated volume"),
     *(
-        price_column(f"{side}_price_{case}", f"{label} {case} it, from today’s data")
+        price_column(f"{side}_price_{case}", f"{label} {case} it, worked out now")
         for side, label in _SIDES.items()
         for case in ("without", "with")
     ),

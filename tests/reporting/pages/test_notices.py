@@ -137,15 +137,16 @@ def test_markers_on_a_long_day_and_on_a_time_axis(client):
 
 def test_markup_and_formulas_stay_text_everywhere(client):
     now = timezone.now()
-    window = f"from 17:00 on 01/07/2024 to 18:00 on {now + timedelta(days=2):%d/%m/%Y}"
+    today = timezone.localdate(now)
+    window = f"from 00:00 on {today:%d/%m/%Y} to 18:00 on {now + timedelta(days=2):%d/%m/%Y}"
     store_warnings((now, HOSTILE, f"{HOSTILE}\x0b {window}"))
-    store(SYSTEM_PRICES, price(50.0))
-    for address in ("/notices/", f"/notices/{read_board().threads[0].key}/", f"/prices/{DAY}/", "/runs/"):
+    store(SYSTEM_PRICES, price(50.0, settlement_date=today))
+    for address in ("/notices/", f"/notices/{read_board().threads[0].key}/", f"/prices/{today}/", "/runs/"):
         text = client.get(address).text
         assert "&lt;script&gt;alert(1)" in text
         assert "<script>alert" not in text
         assert "<b>" not in text
-    (label,) = client.get(f"/prices/{DAY}/").context["price_chart"].traces[-1]["text"]
+    (label,) = client.get(f"/prices/{today}/").context["price_chart"].traces[-1]["text"]
     assert (unescape(label), "<" in label, "%{" in label) == (HOSTILE, False, False)
 
     entry = ElementTree.fromstring(client.get("/feeds/notices.atom").content).find(f"{ATOM}entry")
