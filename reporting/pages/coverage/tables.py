@@ -5,6 +5,7 @@ import polars as pl
 from django.urls import reverse
 
 from reporting.pages.kit import formats
+from reporting.pages.kit.api_links import api_url
 from reporting.pages.kit.columns import price_column, with_query
 from reporting.pages.kit.tables import Column, Row, Table
 from reporting.sync.models import PriceCheck
@@ -14,7 +15,7 @@ from settlement.schema import TIME, ColumnType
 
 _STATES = {
     State.NEVER_LOADED: "Never loaded",
-    State.EMPTY: "Empty at the source",
+    State.EMPTY: "Fetched, no rows",
     State.FRESH: "Fresh",
     State.STALE: "Stale",
     State.HELD: "Held",
@@ -62,7 +63,9 @@ def dataset_table(key: str, title: str, coverages: list[Coverage], dates: tuple[
         Column("loaded_at", "Last loaded", formats.moment),
     ]
     rows = pl.DataFrame(listed, pl.Schema(types), orient="row")
-    return Table(key, title, rows, columns, api_url="/api/v1/status", row_class=_faulty_if_stale)
+    return Table(
+        key, title, rows, columns, api_url=api_url("status", *dates or ()), row_class=_faulty_if_stale
+    )
 
 
 def _faulty_if_stale(row: Row) -> str:
@@ -99,7 +102,9 @@ def gap_table(coverages: Sequence[Coverage], most: int | None) -> Table:
     ]
     title = "Gaps" if len(listed) == len(found) else f"The newest {len(listed)} of {len(found):,} gaps"
     rows = pl.DataFrame(listed, pl.Schema(types), orient="row")
-    return Table("gaps", title, rows, columns, when_empty="There is no gap in what is held.")
+    return Table(
+        "gaps", title, rows, columns, api_url("status"), when_empty="There is no gap in what is held."
+    )
 
 
 def _who_lacks(hole: Hole | None) -> str:
@@ -147,6 +152,7 @@ def check_table(checks: list[PriceCheck], with_faults: bool) -> Table:
         "Recomputed prices against published ones",
         pl.DataFrame(listed, pl.Schema(types), orient="row"),
         columns,
+        api_url=api_url("status"),
         row_class=lambda row: "faulty" if row["outcome"] in _WRONG else "",
         when_empty="No day has been checked. That takes a stack or raw data, and a running schedule.",
     )

@@ -22,9 +22,10 @@ from tests.reporting.rows import table
 def write_market(day, folder):
     market = simulate_market(MarketSize(units=12, parties=3, acceptances_per_day=100), day, day, seed=1)
     rows = raw_rows(market) | background_rows(market) | published_rows(market)
-    noon, dated = period_start(day, 25), {"settlement_date": day}
+    noon = period_start(day, 25)
+    ahead = {"settlement_date": day, "settlement_period": 30, "published_at": noon}
     others = {
-        prices.LOSS_OF_LOAD: {**dated, "settlement_period": 30, "published_at": noon, "probability": 0.0},
+        prices.LOSS_OF_LOAD: {**ahead, "probability": 0.0},
         notices.WARNINGS: {"published_at": noon, "text": "A test"},
         notices.DEMAND_CONTROL: {
             "published_at": noon,
@@ -33,6 +34,8 @@ def write_market(day, folder):
             "end_at": noon,
             "level": 0,
         },
+        system.NATIONAL_DEMAND_FORECAST: {**ahead, "demand": 20_000},
+        system.TRANSMISSION_DEMAND_FORECAST: {**ahead, "demand": 21_000},
         system.FREQUENCY: {"measured_at": noon, "frequency": 50.0},
     }
     rows = {dataset: table(dataset, row).rows for dataset, row in others.items()} | rows
