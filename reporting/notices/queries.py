@@ -93,8 +93,7 @@ def _read_board(version: tuple[int | None, ...], earliest: datetime | None, late
     corrections = {each.notice_key: each for each in StaffReading.objects.order_by("id")}
     notices = [*_loaded_notices(source, earliest, latest), *_site_notices()]
     entered = read_rows(DEMAND_CONTROL_EVENTS, withdrawn=False)
-    # The engine refuses a negative MW. That must fail its runs, and not every page.
-    published = read_rows(DEMAND_CONTROL, level__gte=0)
+    published = read_rows(DEMAND_CONTROL)
     return Board(
         pair_notices(_corrected(notice, corrections.get(notice.key)) for notice in notices),
         list_events(published, entered),

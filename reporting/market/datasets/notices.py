@@ -48,5 +48,8 @@ DEMAND_CONTROL = Dataset(
     },
     signature=["demandControlId"],
     aliases={"systemManagementActionFlag": "so_flag"},
-    checks=[Check("end_at", pl.col("end_at") < pl.col("start_at"), "is before the instruction's start")],
+    checks=[
+        Check("end_at", pl.col("end_at") < pl.col("start_at"), "is before the instruction's start"),
+        Check("level", pl.col("level") < 0, "must not be negative"),
+    ],
 )
