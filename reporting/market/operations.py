@@ -75,7 +75,7 @@ class _Tally:
 
 def _store_table(table: Table, load: Load) -> Revision:
     model = table.dataset.model
-    held = model.objects.filter(_neighbourhood(table)) if table.rows.height else model.objects.none()
+    held = model.objects.filter(neighbourhood(table)) if table.rows.height else model.objects.none()
     revision = plan_revision(table, read_frame(held, [*STORED_COLUMNS, *table.dataset.types]))
     for offset in range(0, len(revision.superseded_ids), _IDS_PER_UPDATE):
         ids = revision.superseded_ids.slice(offset, _IDS_PER_UPDATE).to_list()
@@ -84,7 +84,7 @@ def _store_table(table: Table, load: Load) -> Revision:
     return revision
 
 
-def _neighbourhood(table: Table) -> Q:
+def neighbourhood(table: Table) -> Q:
     """Every stored row that the table could revise, and as few others as is easy."""
     dataset, rows = table.dataset, table.rows
     near = Q()

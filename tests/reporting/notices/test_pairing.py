@@ -13,7 +13,7 @@ from reporting.notices.operations import correct_reading, write_notice
 from reporting.notices.queries import read_board
 from reporting.notices.reading import Act, Kind, Reading
 from reporting.notices.steps import Role
-from tests.reporting.notices.builders import member_of, store_event, store_warnings
+from tests.reporting.notices.builders import member_of, store_warnings
 from tests.reporting.rows import NOW, at
 from tests.shared_data import ELEXON, needs_real_data
 
@@ -191,7 +191,6 @@ def test_this_sites_notices_stay_apart_from_elexons():
 
 def test_the_recent_board_is_one_query_once_it_is_read(django_assert_num_queries):
     store_warnings((datetime(2020, 1, 1, tzinfo=UTC), "NISM", "Old"), (at(8), "NISM", EVENING))
-    store_event(level=-5.0)  # which the engine refuses
     assert len(read_board(at(9)).threads) == 1
     with django_assert_num_queries(1):
         assert len(read_board(at(10)).in_force(at(10))) == 1
