@@ -55,7 +55,7 @@ def _describe(pruned: Pruned, verb: str) -> Iterator[str]:
         yield from (
             f"  {dataset.title}: {count(rows, 'row')}" for dataset, rows in pruned.rows.items() if rows
         )
-        yield "Their runs keep their results, but cannot be repeated, nor the days billed, until it is loaded again."
+        yield "Their runs keep their results, but cannot be repeated. To bill those days, load it again."
     else:
         yield f"{verb} no raw data."
     if pruned.dates_in_use:
