@@ -1,10 +1,11 @@
-"""Years of a small half-hourly dataset, kept in memory and brought up to date a load at a time."""
+"""What is kept in memory from one request to the next, and never outlives a load that changes it."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
+from functools import lru_cache, wraps
+from typing import Any, ParamSpec, TypeVar
 
 import polars as pl
 from django.db.models import Max, Min, Q
@@ -18,6 +19,7 @@ from settlement.schema import PERIOD_KEY
 
 # A range shorter than this is quicker to read afresh than the whole dataset is to read once.
 _FEWEST_DAYS_KEPT = 93
+_CHANGED_ROWS = Q(new__gt=0) | Q(revised__gt=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +31,16 @@ class _Kept:
 
 _kept: dict[tuple[str, ...], _Kept] = {}
 _lock = threading.Lock()
+_forgetters: list[Callable[[], None]] = []
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 
 
 def read_series(dataset: Dataset, columns: Sequence[str], first_date: date, last_date: date) -> pl.DataFrame:
-    """The standing rows of these days, in order, with the period and these columns."""
+    """The standing rows of these days, in order, with the period and these columns.
+
+    For a small half-hourly dataset: a long range keeps all of it, and brings it up to date a load at a time.
+    """
     columns = [*PERIOD_KEY, *columns]
     latest = Load.objects.order_by("id").last()
     if latest is None or (last_date - first_date).days < _FEWEST_DAYS_KEPT:
@@ -51,7 +59,7 @@ def _brought_up_to(latest: Load, kept: _Kept | None, dataset: Dataset, columns: 
     if kept is None or not Load.objects.filter(id=kept.load_id, loaded_at=kept.loaded_at).exists():
         return read_rows(dataset, as_of=latest.id, columns=columns).sort(PERIOD_KEY)
     changed = DatasetChange.objects.filter(
-        Q(new__gt=0) | Q(revised__gt=0), dataset=dataset.name, load__gt=kept.load_id, load__lte=latest.id
+        _CHANGED_ROWS, dataset=dataset.name, load__gt=kept.load_id, load__lte=latest.id
     ).aggregate(first=Min("first_date"), last=Max("last_date"))
     if changed["first"] is None:
         return kept.rows
@@ -62,8 +70,32 @@ def _brought_up_to(latest: Load, kept: _Kept | None, dataset: Dataset, columns: 
     )
 
 
+def kept_until_changed(
+    datasets: Iterable[Dataset], *, most: int
+) -> Callable[[Callable[_Arguments, _Result]], Callable[_Arguments, _Result]]:
+    """Keeps the `most` recent results of a slow function of these datasets, until a load changes one."""
+    names = [dataset.name for dataset in datasets]
+
+    def decorate(read: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+        @lru_cache(maxsize=most)
+        def read_at(version: object, *args: Any, **kwargs: Any) -> _Result:
+            return read(*args, **kwargs)
+
+        @wraps(read)
+        def read_kept(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
+            changes = DatasetChange.objects.filter(_CHANGED_ROWS, dataset__in=names).order_by("load_id")
+            return read_at(changes.values_list("load_id", "load__loaded_at").last(), *args, **kwargs)
+
+        _forgetters.append(read_at.cache_clear)
+        return read_kept
+
+    return decorate
+
+
 @receiver(post_save, sender=Load)
 def _forget_loads_that_were_rolled_back(instance: Load, **signal: Any) -> None:
     """SQLite gives out a rolled-back id again."""
     if any(kept.load_id >= instance.id for kept in list(_kept.values())):
         _kept.clear()
+    for forget in _forgetters:
+        forget()

@@ -9,7 +9,8 @@ from reporting.market.datasets import balancing, prices
 from reporting.market.datasets.units import UNITS
 from reporting.market.limits import resolve_limits
 from reporting.market.queries import read_rows
-from reporting.runs.inputs import lookups_for, read_day
+from reporting.market.series import kept_until_changed
+from reporting.runs.inputs import SOURCES, lookups_for, read_day
 from reporting.runs.models import RunDay
 from reporting.runs.workings import STACK, read_workings
 from settlement.calendar import ONE_DAY, day_start, period_count, periods_of
@@ -45,15 +46,17 @@ class UnitDay:
 
 def read_actions(day: date, run_day: RunDay | None) -> pl.DataFrame:
     """The day's ACTIONS, as that run found them or else as they stand, with each unit's fuel and party."""
-    if run_day:
-        stack = read_workings(run_day, STACK)[STACK]
-    else:
-        stack = price_market(read_day(day, None, RuleSet(), prices_only=True), RuleSet()).stack
+    stack = read_workings(run_day, STACK)[STACK] if run_day else _standing_stack(day)
     taken = stack.filter(~pl.col("emergency_replacement_flag")).select(
         *ACTIONS.types, is_acceptance=IS_ACCEPTANCE
     )
     register = read_rows(UNITS, columns=["bm_unit", "fuel_type", "lead_party", "lead_party_name"])
     return taken.join(register.unique("bm_unit"), left_on="source_id", right_on="bm_unit", how="left")
+
+
+@kept_until_changed(SOURCES.values(), most=4)
+def _standing_stack(day: date) -> pl.DataFrame:
+    return price_market(read_day(day, None, RuleSet(), prices_only=True), RuleSet()).stack
 
 
 def read_unit_day(bm_unit: str, day: date) -> UnitDay:

@@ -1,47 +1,119 @@
 """Credit cover, worked out when asked from the latest statements and what is stored now."""
 
+from dataclasses import replace
 from datetime import date
+from typing import Any
 
+import polars as pl
+from django.db.models import Q
+
+from reporting.database.frames import read_frame
 from reporting.market.datasets.parties import CREDIT_ASSESSMENT_PRICES, CREDIT_COVER
 from reporting.market.queries import read_rows
-from reporting.runs.inputs import read_inputs
+from reporting.market.series import kept_until_changed
+from reporting.runs.inputs import SOURCES, read_inputs
 from reporting.runs.queries import latest_days, read_statements
-from settlement.charges import Credit, compute_credit, credit_window
+from settlement.calendar import period_count
+from settlement.charges import ChargeInputs, Credit, compute_credit, credit_window
+from settlement.charges.columns import UNIT_KEY
+from settlement.charges.register import describe_units
+from settlement.inputs import METERED_VOLUMES
 from settlement.market import Choices
+from settlement.market.inputs import SCHEMAS
 from settlement.market.party_data import allocate_supplier_volumes, charge_inputs
 from settlement.rules import NamedRules
 from settlement.timetable import RunType, run_date
+from settlement.volumes import accept_volumes
 
-_ESTIMATE_INPUTS = [
-    "units",
-    "trading_units",
-    "loss_factors",
-    "loss_multipliers",
-    "metered_volumes",
-    "contract_positions",
-    "contract_notifications",
-    "reallocations",
-    "group_takes",
-    "half_hourly_demand",
-    "customer_counts",
-    "load_shapes",
-]
+_ALLOCATION_INPUTS = ["units", "group_takes", "half_hourly_demand", "customer_counts", "load_shapes"]
+_MOST_PERIODS = 50
 
 
-def assess_credit(as_of_date: date, parties: list[str] | None, *, as_of_period: int | None = None) -> Credit:
+def assess_credit(as_of_date: date, parties: list[str], *, as_of_period: int | None = None) -> Credit:
     """Raises InputError where no Credit Assessment Price is held."""
     window = credit_window(as_of_date)
     statements = read_statements(latest_days(window[0], as_of_date), parties)
-    settled = set(statements.drop_nulls("net")["settlement_date"])
-    estimated = [day for day in window if day not in settled or run_date(day, RunType.II) > as_of_date]
-    inputs = read_inputs(estimated[0], as_of_date, None, only=_ESTIMATE_INPUTS)
+    billed = statements.drop_nulls(["net", "imbalance_cashflow"])["settlement_date"].to_list()
+    estimated = [
+        day for day in window if billed.count(day) < len(parties) or run_date(day, RunType.II) > as_of_date
+    ]
     return compute_credit(
-        charge_inputs(inputs, allocate_supplier_volumes(inputs), Choices()),
+        _read_own_inputs(estimated, parties),
         NamedRules(),
         as_of_date=as_of_date,
         as_of_period=as_of_period,
         statements=statements,
-        cover=read_rows(CREDIT_COVER),
+        cover=read_rows(CREDIT_COVER, party__in=parties),
         assessment_prices=read_rows(CREDIT_ASSESSMENT_PRICES),
         parties=parties,
     )
+
+
+def _read_own_inputs(days: list[date], parties: list[str]) -> ChargeInputs:
+    """Only the rows that bear on these parties: a small part of the market's."""
+    register = read_inputs(days[0], days[0], None, only=["units"])
+    led = register.units.filter(pl.col("lead_party").is_in(parties))["bm_unit"].to_list()
+    reallocations = _read("reallocations", days, Q(bm_unit__in=led) | Q(subsidiary_party__in=parties))
+    units = sorted({*led, *reallocations["bm_unit"]})
+    # By reference, since a notification may be replaced by one between other parties.
+    own = _rows("contract_notifications", days).filter(Q(seller__in=parties) | Q(buyer__in=parties))
+    inputs = replace(
+        register,
+        reallocations=reallocations,
+        metered_volumes=_read("metered_volumes", days, Q(bm_unit__in=units)),
+        contract_positions=_read("contract_positions", days, Q(party__in=parties)),
+        contract_notifications=_read(
+            "contract_notifications", days, Q(reference__in=own.values("reference"))
+        ),
+    )
+    supplied = _supplier_volumes(days, units).join(inputs.metered_volumes, on=UNIT_KEY, how="anti")
+    metered = charge_inputs(inputs, supplied, Choices())
+    return replace(metered, notified=_notified_volumes(metered, days, units))
+
+
+def _supplier_volumes(days: list[date], units: list[str]) -> pl.DataFrame:
+    allocated_days = {
+        day
+        for name in ("half_hourly_demand", "customer_counts")
+        for day in _rows(name, days)
+        .filter(bm_unit__in=units)
+        .values_list("settlement_date", flat=True)
+        .distinct()
+    }
+    volumes = pl.concat([METERED_VOLUMES.empty(), *map(_allocate, sorted(allocated_days))])
+    return volumes.filter(pl.col("bm_unit").is_in(units))
+
+
+@kept_until_changed([SOURCES[name] for name in _ALLOCATION_INPUTS], most=32)
+def _allocate(day: date) -> pl.DataFrame:
+    """One supplier's share takes every supplier's demand."""
+    return METERED_VOLUMES.conform(
+        allocate_supplier_volumes(read_inputs(day, day, None, only=_ALLOCATION_INPUTS))
+    )
+
+
+def _notified_volumes(inputs: ChargeInputs, days: list[date], units: list[str]) -> pl.DataFrame:
+    """The FPN stands in for the reading that an interconnector or credit qualifying unit lacks (M1.2)."""
+    qualifying = (
+        describe_units(inputs)
+        .filter(pl.col("credit_qualifying") | pl.col("is_interconnector"), pl.col("bm_unit").is_in(units))[
+            "bm_unit"
+        ]
+        .to_list()
+    )
+    read_dates = inputs.metered_volumes.filter(pl.col("bm_unit").is_in(qualifying))["settlement_date"]
+    lacking = [day for day in days if (read_dates == day).sum() < len(qualifying) * period_count(day)]
+    notifications = _read("physical_notifications", lacking, Q(bm_unit__in=qualifying))
+    return accept_volumes(notifications, None, None).notified if notifications.height else pl.DataFrame()
+
+
+def _rows(name: str, days: list[date]) -> Any:
+    dataset = SOURCES[name]
+    # Naming the periods lets the database go straight to a unit's or a party's rows in each.
+    periods = {"settlement_period__in": range(1, _MOST_PERIODS + 1)} if dataset.is_half_hourly else {}
+    return dataset.model.objects.as_of(None).filter(settlement_date__in=days, **periods)
+
+
+def _read(name: str, days: list[date], chosen: Q) -> pl.DataFrame:
+    columns = [column for column in SCHEMAS[name].types if column in SOURCES[name].types]
+    return read_frame(_rows(name, days).filter(chosen), columns)

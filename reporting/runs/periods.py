@@ -7,16 +7,25 @@ from typing import Any
 import polars as pl
 
 from reporting.market.models.prices import PriceFigures, SystemPrice
-from reporting.runs.inputs import read_day
+from reporting.runs.inputs import read_inputs
 from reporting.runs.models import RecomputedPrice, RunDay
 from reporting.runs.queries import only, read_prices, visible_days
 from reporting.runs.verification import COMPARED
-from reporting.runs.workings import STACK, read_workings
-from settlement.market import price_market
+from reporting.runs.workings import PERIODS, STACK, read_workings
+from settlement.charges import compute_neutral_prices
+from settlement.market import Choices
+from settlement.market.party_data import allocate_supplier_volumes, charge_inputs
 from settlement.pricing import rank_stack
-from settlement.rules import NamedRules, RuleSet
-from settlement.rules.regimes import NETA_START_DATE
-from settlement.schema import TIME
+from settlement.rules import RuleSet
+from settlement.schema import PERIOD_KEY, TIME
+
+_NEUTRAL_PRICE_INPUTS = [
+    "market_index",
+    "exchange_trades",
+    "exchange_block_prices",
+    "exchange_daily_volumes",
+    "supplied_neutral_prices",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,21 +35,26 @@ class PricedPeriod:
     rules: RuleSet
 
 
-def read_period(day: date, period: int, run_day: RunDay | None) -> PricedPeriod | None:
-    """As that run found it. With no run, it is worked out now, under the rules in force."""
-    if run_day:
-        rules = RuleSet.from_dict(run_day.rule_set)
-        prices, stack = read_prices(only(run_day)), read_workings(run_day, STACK)[STACK]
-    elif day >= NETA_START_DATE:
-        rules = NamedRules().on(day)
-        market = price_market(read_day(day, None, rules, prices_only=True), rules)
-        prices, stack = market.prices, market.stack
-    else:
-        return None
-    price = prices.filter(settlement_period=period)
+def read_period(run_day: RunDay, period: int) -> PricedPeriod | None:
+    """As that run found it."""
+    price = read_prices(only(run_day)).filter(settlement_period=period)
     if price.is_empty():
         return None
-    return PricedPeriod(price.row(0, named=True), rank_stack(stack.filter(settlement_period=period)), rules)
+    stack = read_workings(run_day, STACK)[STACK].filter(settlement_period=period)
+    return PricedPeriod(price.row(0, named=True), rank_stack(stack), RuleSet.from_dict(run_day.rule_set))
+
+
+def read_neutral_prices(run_day: RunDay) -> pl.DataFrame | None:
+    """None unless the run had a Trading Neutrality Band (P26). They are the exchanges', and so public."""
+    rules, day = RuleSet.from_dict(run_day.rule_set), run_day.settlement_date
+    if not (rules.band or rules.band_schedule):
+        return None
+    periods = read_workings(run_day, PERIODS).get(PERIODS)
+    if periods is None:  # it billed nobody
+        inputs = read_inputs(day, day, run_day.run.as_of_load_id, only=_NEUTRAL_PRICE_INPUTS)
+        exchanges = charge_inputs(inputs, allocate_supplier_volumes(inputs), Choices())
+        periods = compute_neutral_prices(exchanges, read_prices(only(run_day)), rules)
+    return periods.select(*PERIOD_KEY, "neutral_price", "neutral_price_method", "neutral_price_defaulted")
 
 
 def read_price_revisions(day: date, period: int) -> pl.DataFrame:

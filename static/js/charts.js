@@ -6,9 +6,9 @@ const THEME = {
   plot_bgcolor: "var(--surface)",
   font: { color: "var(--quiet)", family: "var(--font)", size: 12 },
   hoverlabel: { bgcolor: "var(--raised)", bordercolor: "var(--line)", font: { color: "var(--text)" } },
-  legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+  legend: { orientation: "h", xref: "container", x: 0, font: { size: 11 }, y: 1.02, yanchor: "bottom", traceorder: "normal" },
   margin: { l: 10, r: 10, t: 10, b: 10 },
-  xaxis: AXIS,
+  xaxis: { ...AXIS, ticklabelstandoff: 4 },
   yaxis: AXIS,
 };
 
@@ -39,6 +39,8 @@ export async function drawCharts(root) {
     const Plotly = await loadPlotly();
     const { data, layout } = parseThemed(document.getElementById(frame.dataset.figure).textContent);
     layout.template = { layout: parseThemed(JSON.stringify(THEME)) };
+    layout.uirevision = "kept"; // so that a refresh keeps the reader's zoom and hidden series
+    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a drag must scroll the page
     await Plotly.react(frame, data, layout, { responsive: true, displayModeBar: false });
     frame.removeAllListeners("plotly_click");
     // The layout's `meta.links` has an address for each x, and a trace's for each of its points.

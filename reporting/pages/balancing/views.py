@@ -18,7 +18,7 @@ from reporting.pages.kit.columns import (
     volume_column,
 )
 from reporting.pages.kit.fuels import FUEL_GROUP
-from reporting.pages.kit.parameters import chosen_date, chosen_run_day
+from reporting.pages.kit.parameters import chosen_date, chosen_run_day, number_parameter
 from reporting.pages.kit.tables import Column, Table
 from reporting.pages.kit.time_axis import TimeAxis
 from reporting.pages.kit.views import Page
@@ -48,22 +48,28 @@ class BalancingPage(Page):
         day = chosen_date(self.request, span[1] if span else None)
         run_day = chosen_run_day(self.request, day)
         accepted = read_actions(day, run_day).filter("is_acceptance").with_columns(_PURPOSE, _FUEL)
-        address_of_rows = api_url("stacks", day, run=run_day and run_day.run_id)
+        stacks = {"stacks": api_url("recomputed/stacks", day, run=run_day.run_id)} if run_day else {}
 
         def totals(key: str, title: str, *columns: Column) -> Table:
             names = [column.name for column in columns]
             rows = accepted.group_by(names).agg(**TOTALS).sort(pl.col("cost").abs(), *names, descending=True)
             return Table(
-                key, title, rows, [*columns, *TOTAL_COLUMNS], api_url=address_of_rows, most_rows=_MOST_LISTED
+                key, title, rows, [*columns, *TOTAL_COLUMNS], input_urls=stacks, most_rows=_MOST_LISTED
             )
 
         by_period = accepted.group_by(*PERIOD_KEY, "purpose").agg(**TOTALS).sort(*PERIOD_KEY, "purpose")
-        period_columns = [period_column(), START, Column("purpose", "Purpose"), *TOTAL_COLUMNS]
+        period_columns = [
+            period_column(number_parameter(self.request, "run")),
+            START,
+            Column("purpose", "Purpose"),
+            *TOTAL_COLUMNS,
+        ]
         by_fuel = totals("fuels", "By fuel", Column("fuel", "Fuel"))
         return {
             "day": day,
             "run": run_day and run_day.run,
             "action_count": accepted.height,
+            "unpriced_count": accepted["original_price"].null_count(),
             "totals": accepted.select(**TOTALS).row(0, named=True),
             "system_cost": accepted.filter(purpose="System").select(TOTALS["cost"]).item(),
             "period_chart": period_chart(TimeAxis(day, day), by_period),
@@ -72,7 +78,7 @@ class BalancingPage(Page):
                 "Each period",
                 by_period.with_columns(start_at=PERIOD_START),
                 period_columns,
-                api_url=address_of_rows,
+                input_urls=stacks,
             ),
             "fuel_chart": share_chart(by_fuel.rows),
             "fuel_table": by_fuel,

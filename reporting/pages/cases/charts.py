@@ -33,13 +33,11 @@ def _line(name: str, x: list[Any], y: list[Any], hue: str, **style: Any) -> Trac
 
 
 def scenario_chart(scenario: Scenario, market: PricedMarket, *, full_scale: bool) -> Chart:
-    # An instruction that has been replaced bid by bid has no volume left in the stack.
-    stack = market.stack.with_columns(volume="stack_volume")
     title = f"{scenario.name}: {scenario.title}"
     return stack_chart(
         slugify(f"case {scenario.name}"),
         title,
-        stack,
+        market.stack,
         market.prices.row(0, named=True),
         full_scale=full_scale,
     )

@@ -1,13 +1,17 @@
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
+from django.utils.text import slugify
 
 from reporting.demo.cases import p26, p138
 from reporting.demo.cases.p172 import Actions, Scenario
 from reporting.pages.kit import formats
 from reporting.pages.kit.columns import DATE, START, money_column, price_column, volume_column
 from reporting.pages.kit.tables import Column, Row, Table
+from reporting.pages.prices.tables import stack_table
 from settlement.charges import ASSESSED_BANDS
+from settlement.market import PricedMarket
 from settlement.pool import PoolResult
 from settlement.schema import PERIOD_KEY
 
@@ -40,7 +44,7 @@ def figure_table(title: str, figures: pl.DataFrame, unit: str = "") -> Table:
         _AGREES,
         *([Column("note", "Why")] if figures["note"].count() else []),
     ]
-    return Table("figures", title, figures, columns, row_class=lambda row: f"wrapped {_differs(row)}")
+    return Table("figures", title, figures, columns, row_class=_differs)
 
 
 def scenario_table(scenarios: Sequence[Scenario]) -> Table:
@@ -68,6 +72,11 @@ def scenario_table(scenarios: Sequence[Scenario]) -> Table:
         Column("replacements", "Replacements", unit="MWh at £/MWh"),
     ]
     return Table("scenarios", "The scenarios", rows, columns)
+
+
+def scenario_stack_table(scenario: Scenario, market: PricedMarket) -> Table:
+    key, title = slugify(f"stack {scenario.name}"), f"Every action in {scenario.name}"
+    return replace(stack_table(market.stack), key=key, title=title)
 
 
 def example_table(periods: pl.DataFrame, chosen: int) -> Table:

@@ -14,6 +14,7 @@ from settlement.pool import CapacityPayment
 class _CasePage(Page):
     access = Access.PUBLIC
     section = "cases"
+    shows_stored_data = False
 
 
 class CaseListPage(_CasePage):
@@ -31,7 +32,10 @@ class EmergencyCasePage(_CasePage):
         return {
             "figure_table": tables.figure_table("System Sell Price", p172.compare_prices(priced), "£/MWh"),
             "scenario_table": tables.scenario_table(list(priced)),
-            "stack_charts": [charts.scenario_chart(*each, full_scale=full_scale) for each in priced.items()],
+            "stacks": [
+                (charts.scenario_chart(*each, full_scale=full_scale), tables.scenario_stack_table(*each))
+                for each in priced.items()
+            ],
         }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import lru_cache
 from urllib.parse import urlencode
 
 from django.urls import reverse
@@ -29,6 +30,7 @@ def period_column(run_id: int | None = None) -> Column:
     return Column("settlement_period", "Period", link=link)
 
 
+@lru_cache(maxsize=4096)  # a stack names each unit many times, and reversing is slow
 def unit_url(bm_unit: str, day: date | None = None) -> str:
     return with_query(reverse("unit", args=[bm_unit]), date=day)
 

@@ -1,8 +1,7 @@
 """A frame as an HTML table, and the same rows as a download."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from html import escape
 from typing import Any
 
@@ -12,6 +11,8 @@ from django.utils.safestring import SafeString, mark_safe
 from reporting.pages.kit.formats import MISSING
 
 Row = dict[str, Any]
+
+_LONGEST_UNWRAPPED = 40  # characters
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,8 @@ class Table:
     title: str
     rows: pl.DataFrame
     columns: Sequence[Column]
-    api_url: str = ""
+    api_url: str = ""  # the call that gives these figures
+    input_urls: Mapping[str, str] = field(default_factory=dict)  # or those that give what they come from
     row_class: Callable[[Row], str] | None = None
     when_empty: str = "Nothing to show."
     most_rows: int = 3000  # on the page; a download has them all
@@ -52,26 +54,49 @@ class Table:
     def rows_left_out(self) -> int:
         return max(self.rows.height - self.most_rows, 0)
 
+    @property
+    def sort_parameter(self) -> str:
+        return f"sort-{self.key}"
+
+    def sorted_by(self, order: str) -> "Table":
+        """`order` is a column's name, after a minus for descending. Any other leaves the rows as they are."""
+        name = order.removeprefix("-")
+        if name not in (column.name for column in self.columns):
+            return self
+        rows = self.rows.sort(name, descending=order != name, nulls_last=True, maintain_order=True)
+        return replace(self, rows=rows)
+
     def body(self) -> SafeString:
         # Joined here because a template takes twenty times as long over a few thousand cells.
-        headings = self.headings
-        lines = []
-        for row in self.rows.head(self.most_rows).iter_rows(named=True):
-            style = self.row_class(row) if self.row_class else ""
-            cells = "".join(_cell(column, row, numeric) for column, numeric in headings)
-            lines.append(f'<tr class="{escape(style)}">{cells}</tr>' if style else f"<tr>{cells}</tr>")
-        return mark_safe("\n".join(lines))
+        shown = self.rows.head(self.most_rows)
+        rows = shown.to_dicts()
+        styles = [self.row_class(row) if self.row_class else "" for row in rows]
+        openings = [f'<tr class="{escape(style)}">' if style else "<tr>" for style in styles]
+        cells = [_cells(column, shown[column.name], rows) for column in self.columns]
+        return mark_safe("\n".join(f"{''.join(line)}</tr>" for line in zip(openings, *cells, strict=True)))
 
     def download(self) -> pl.DataFrame:
         return self.rows.select(pl.col(column.name).alias(column.heading) for column in self.columns)
 
 
-def _cell(column: Column, row: Row, numeric: bool) -> str:
-    value = row[column.name]
-    content = MISSING if value is None else escape(column.write(value))
-    if value is not None and column.link and (address := column.link(row)):
-        content = f'<a href="{escape(address)}">{content}</a>'
-    attributes = ' class="number"' if numeric else ""
-    if value is not None and (numeric or isinstance(value, date)):
+def _cells(column: Column, values: pl.Series, rows: list[Row]) -> list[str]:
+    """Each distinct value is written once."""
+    plain = [row[column.name] for row in rows]
+    written = {value: _written(column, value, values.dtype) for value in set(plain)}
+    cells = []
+    for value, row in zip(plain, rows, strict=True):
+        opening, content = written[value]
+        if column.link and value is not None and (address := column.link(row)):
+            content = f'<a href="{escape(address)}">{content}</a>'
+        cells.append(f"{opening}{content}</td>")
+    return cells
+
+
+def _written(column: Column, value: Any, dtype: pl.DataType) -> tuple[str, str]:
+    """A cell's opening tag, with what it sorts by, and its content."""
+    text = MISSING if value is None else column.write(value)
+    is_numeric = dtype.is_numeric()
+    attributes = ' class="number"' if is_numeric else ' class="long"' * (len(text) > _LONGEST_UNWRAPPED)
+    if value is not None and (is_numeric or dtype.is_temporal()):
         attributes += f' data-value="{value}"'
-    return f"<td{attributes}>{content}</td>"
+    return f"<td{attributes}>", escape(text)

@@ -57,7 +57,7 @@ class TimeAxis:
                 for at, _, period, start in rows[::_PERIODS_PER_TICK]
             }
         else:
-            midnights = [(at - 0.5, f"{day.day} {day:%b}") for at, day, period, _ in rows if period == 1]
+            midnights = [(at - 0.5, f"{day.day}<br>{day:%b}") for at, day, period, _ in rows if period == 1]
             ticks = dict(midnights[:: ceil(len(midnights) / _MOST_DATE_TICKS)])
         hover = {
             str(at): f"{'' if is_one_day else f'{formats.day(day)}, '}{formats.clock(start)}, period {period}"

@@ -1,6 +1,6 @@
 """The base of every page: access, refusals and downloads."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar
 
 from django.contrib.auth.views import redirect_to_login
@@ -10,6 +10,7 @@ from django.shortcuts import render
 from django.views import View
 
 from reporting.errors import CashoutError
+from reporting.market.queries import is_simulated
 from reporting.pages.kit.downloads import download_response
 from reporting.pages.kit.tables import Table
 from reporting.parties.access import Access, is_allowed
@@ -31,10 +32,11 @@ class GuardedView(View):
 
 
 class Page(GuardedView):
-    """Every Table in the context can be had as `?download=<key>.csv` or `.xlsx`, under the same access."""
+    """Every Table in the context can be had as `?download=<key>.<format>`, under the same access."""
 
     template_name: ClassVar[str]
     section: ClassVar[str]  # its entry in the navigation
+    shows_stored_data: ClassVar[bool] = True  # and so, in the demo, simulated data
 
     def context(self, **address: Any) -> Mapping[str, Any]:
         raise NotImplementedError
@@ -44,7 +46,19 @@ class Page(GuardedView):
         if "download" not in request.GET:
             return render(request, self.template_name, {"section": self.section, **address, **context})
         key, _, file_format = request.GET["download"].rpartition(".")
-        for table in context.values():
-            if isinstance(table, Table) and table.key == key:
-                return download_response(table.download(), [key, *map(str, address.values())], file_format)
+        for table in _tables_in(context):
+            if table.key == key:
+                name, simulated = (
+                    [key, *map(str, address.values())],
+                    self.shows_stored_data and is_simulated(),
+                )
+                return download_response(table.download(), name, file_format, simulated=simulated)
         raise Http404("This page has no such table.")
+
+
+def _tables_in(value: object) -> Iterator[Table]:
+    if isinstance(value, Table):
+        yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for part in value.values() if isinstance(value, Mapping) else value:
+            yield from _tables_in(part)

@@ -1,10 +1,13 @@
+from typing import Any
+
 import polars as pl
 from django.urls import reverse
 
 from reporting.notices.instructions.queries import Progress
 from reporting.notices.threads import SOURCE_LABELS, Source, Status
 from reporting.pages.kit import formats
-from reporting.pages.kit.columns import DATE, START, period_column, price_column, volume_column
+from reporting.pages.kit.api_links import api_url
+from reporting.pages.kit.columns import DATE, START, period_column, price_column, volume_column, with_query
 from reporting.pages.kit.tables import Column, Table
 from settlement.demand_control import Event
 
@@ -15,7 +18,7 @@ _SIDES = {"sell": "SSP", "buy": "SBP"}
 _OPENING_LENGTH = 70
 
 
-def notice_table(rows: pl.DataFrame) -> Table:
+def notice_table(rows: pl.DataFrame, search: dict[str, Any]) -> Table:
     columns = [
         Column("published_at", "Published", formats.moment),
         Column("title", "Notice", link=lambda row: reverse("notice", args=[row["key"]])),
@@ -30,7 +33,7 @@ def notice_table(rows: pl.DataFrame) -> Table:
         "System warnings",
         rows,
         columns,
-        api_url="/api/v1/warnings",
+        api_url=with_query(api_url("warnings"), **search),
         row_class=lambda row: "marked" if row["status"] == Status.IN_FORCE else "",
         when_empty="No notice matches. Store Elexon’s with cashout load or cashout sync.",
     )
@@ -52,7 +55,7 @@ def event_table(rows: pl.DataFrame) -> Table:
         _SOURCE,
     ]
     rows = rows.with_columns(pl.col("gsp_groups").list.join(" "))
-    return Table("demand-control", "Demand control events", rows, columns, api_url="/api/v1/demand-control")
+    return Table("demand-control", "Demand control events", rows, columns, api_url=api_url("demand-control"))
 
 
 def stage_table(event: Event) -> Table:

@@ -65,11 +65,12 @@ class NoticeListPage(_NoticesPage):
         board, now = read_board(), timezone.now()
         found = find_notices(board, search, now)
         page = Paginator(found, _NOTICES_PER_PAGE).get_page(self.request.GET.get("page"))
+        asked = {name: value for name, value in form.cleaned_data.items() if value}
         shown = found if "download" in self.request.GET else list(page)
         return {
             "form": form,
             "page": page,
-            "notice_table": tables.notice_table(notice_rows(shown, now)),
+            "notice_table": tables.notice_table(notice_rows(shown, now), asked),
             "event_table": tables.event_table(event_rows(board, search)),
         }
 

@@ -1,28 +1,23 @@
-from datetime import date
 from typing import Any
 
 import polars as pl
 from django.utils import timezone
 
-from reporting.pages.kit.charts import PRICE_HOVER, Chart, line, series, with_values
 from reporting.pages.kit.columns import period_url
 from reporting.pages.kit.parameters import wants_full_scale
 from reporting.pages.kit.time_axis import TimeAxis
 from reporting.pages.kit.views import Page
-from reporting.pages.prices.day_chart import day_chart
+from reporting.pages.prices.day_chart import OtherPrices, day_chart
 from reporting.pages.prices.explanation import explain
-from reporting.pages.prices.tables import day_table
+from reporting.pages.prices.periods import find_priced_period
+from reporting.pages.prices.tables import day_table, price_names
 from reporting.pages.system.panels import demand_panel, generation_panel, margin_panel
 from reporting.parties.access import Access
-from reporting.runs.periods import read_period
 from reporting.runs.queries import find_day, latest_days
 from reporting.runs.series import latest_priced_date, with_market_prices
 from reporting.runs.verification import compare_prices
+from reporting.sync.queries import price_freshness
 from settlement.calendar import ONE_DAY, PERIOD_LENGTH
-
-_PRICE = pl.coalesce("published_system_buy_price", "system_buy_price")
-# Elexon publishes about 15 minutes after a period ends, so two missed prices make a feed stale.
-_STALE_AFTER = 3 * PERIOD_LENGTH
 
 
 class NowPage(Page):
@@ -39,34 +34,34 @@ class NowPage(Page):
         before = both_days.filter(settlement_date=day - ONE_DAY)
         latest, time = periods.row(-1, named=True), TimeAxis(day, day)
         end_at = latest["start_at"] + PERIOD_LENGTH
-        run_day = find_day(day)
-        priced = run_day and read_period(day, latest["settlement_period"], run_day)
+        priced = find_priced_period(day, latest["settlement_period"], find_day(day))
         panels = [make(day) for make in (demand_panel, generation_panel, margin_panel)]
-        chart = day_chart(time, periods, None, full_scale=wants_full_scale(self.request))
+        kind, prices_before = _of_one_kind(TimeAxis(day - ONE_DAY, day - ONE_DAY).fill(before))
+        beside = OtherPrices(f"The day before, {kind}", prices_before, "grey")
+        now = timezone.now()
         return {
             "day": day,
+            "now": now,
             "latest": latest,
             "headline": _headline(latest),
             "end_at": end_at,
-            "is_stale": timezone.now() - end_at > _STALE_AFTER,
+            "freshness": price_freshness(now),
             "period_url": period_url(day, latest["settlement_period"]),
             "explanation": explain(priced) if priced else [],
             "compared_count": periods["agrees"].count(),
             "agreeing_count": periods["agrees"].sum(),
-            "mean": periods.select(_PRICE.mean()).item(),
-            "mean_before": before.filter(pl.col("settlement_period") <= latest["settlement_period"])
-            .select(_PRICE.mean())
-            .item(),
+            **_means(periods, before),
             "system": {
                 panel.table.key: panel.table.rows.filter(settlement_period=latest["settlement_period"]).row(
                     0, named=True
                 )
                 for panel in panels
             },
-            "price_chart": _with_day_before(chart, day - ONE_DAY, before),
-            "price_table": day_table(time, periods, None),
+            "price_chart": day_chart(
+                time, periods, None, full_scale=wants_full_scale(self.request), beside=beside
+            ),
+            "price_table": day_table(time, periods.reverse(), None),
             "panels": panels,
-            **{f"{panel.table.key}_table": panel.table for panel in panels},
         }
 
 
@@ -84,11 +79,18 @@ def _headline(latest: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _with_day_before(chart: Chart, day: date, periods: pl.DataFrame) -> Chart:
-    time = TimeAxis(day, day)
-    rows = time.fill(periods)
-    kind = "published" if rows["published_system_buy_price"].count() else "recomputed"
-    prices = rows["published_system_buy_price" if kind == "published" else "system_buy_price"]
-    before = series(f"The day before, {kind}", prices, PRICE_HOVER, **time.points, **line("grey", width=1))
-    chart.traces[:0] = with_values([before])
-    return chart
+def _of_one_kind(periods: pl.DataFrame) -> tuple[str, pl.Series]:
+    """The published prices, or ours where there are none: never some of each."""
+    published = periods["published_system_buy_price"]
+    return ("published", published) if published.count() else ("recomputed", periods["system_buy_price"])
+
+
+def _means(periods: pl.DataFrame, before: pl.DataFrame) -> dict[str, Any]:
+    """Today's, and that of the same kind of price up to the same period of the day before."""
+    kind, prices = _of_one_kind(periods)
+    last_period = periods.filter(prices.is_not_null())["settlement_period"].max()
+    return {
+        "mean_name": f"{kind} {price_names(periods)['system_buy_price']}",
+        "mean": prices.mean(),
+        "mean_before": before.filter(pl.col("settlement_period") <= last_period)[prices.name].mean(),
+    }

@@ -1,16 +1,18 @@
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 
 import polars as pl
 from django.db.models import QuerySet
 from django.urls import reverse
 
 from reporting.pages.kit import formats
+from reporting.pages.kit.api_links import api_url, party_url
 from reporting.pages.kit.columns import DATE, START, money_column, volume_column, with_query
 from reporting.pages.kit.tables import Column, Row, Table
 from reporting.pages.parties.figures import figure_column
 from reporting.runs.models import RunDay
-from reporting.runs.queries import read_statements
+from reporting.runs.queries import latest_days, read_statements
 from reporting.runs.statements import LINE_TITLES, PartyDay, days_of_party, total_over_days
 from reporting.runs.workings import REFUSED_NOTIFICATIONS, SUPPLIER_VOLUMES
 from settlement.calendar import PERIOD_START
@@ -30,7 +32,9 @@ _PARTIAL = Column("partial", "Partial", formats.yes_no)
 _IMPLIED = ("settlement_date", "party", "lead_party")
 
 
-def party_table(statements: pl.DataFrame, own_parties: list[str], names: Mapping[str, str]) -> Table:
+def party_table(
+    statements: pl.DataFrame, own_parties: list[str], names: Mapping[str, str], dates: tuple[date, date]
+) -> Table:
     parties = pl.concat([pl.Series(own_parties, dtype=pl.String), statements["party"]]).unique().sort()
     rows = (
         parties.to_frame("party")
@@ -44,12 +48,15 @@ def party_table(statements: pl.DataFrame, own_parties: list[str], names: Mapping
         "Totals, from each day’s latest run",
         rows,
         columns,
+        input_urls={"statements": api_url("statements", *dates)} if statements.height else {},
         when_empty="No statements for these days.",
     )
 
 
-def statement_table(party: str, days: QuerySet[RunDay]) -> Table:
-    return _statements_by_run("statements", "Each day, from its latest run", party, days, descending=True)
+def statement_table(party: str, first_date: date, last_date: date) -> Table:
+    days = latest_days(first_date, last_date)
+    table = _statements_by_run("statements", "Each day, from its latest run", party, days, descending=True)
+    return replace(table, api_url=api_url("statements", first_date, last_date, party=party))
 
 
 def _statements_by_run(
@@ -77,13 +84,13 @@ def _statements_by_run(
 def statement_tables(party_day: PartyDay) -> dict[str, Table | list[Table]]:
     """Keyed by their names in the template."""
     party, day = party_day.party, party_day.run_day.settlement_date
-    levels = [level_table(party_day, level) for level in LEVEL_TITLES]
+    levels = level_tables(party_day)
     return {
         "levels": levels,
         "line_table": line_table(party_day),
         "period_table": period_table(party_day),
         "run_table": _statements_by_run("runs", "This day in each run", party, days_of_party(party, day)),
-        **{f"{table.key}_table": table for table in levels},
+        "refusal_table": next(table for table in levels if table.key == REFUSED_NOTIFICATIONS),
     }
 
 
@@ -104,6 +111,7 @@ def line_table(party_day: PartyDay) -> Table:
         "Statement",
         rows,
         columns,
+        api_url=_statement_api_url(party_day),
         row_class=lambda row: "marked" if row["line"] == "Net" else "",
     )
 
@@ -130,17 +138,29 @@ def period_table(party_day: PartyDay) -> Table:
         volume_column("imbalance_volume", "Imbalance, both accounts"),
         *_LINES,
     ]
-    return Table("by-period", "Each period", rows, columns)
+    levels = {level: _statement_api_url(party_day, f"/{level}") for level in ("accounts", "units")}
+    return Table("by-period", "Each period", rows, columns, input_urls=levels)
 
 
-def level_table(party_day: PartyDay, level: str) -> Table:
+def level_tables(party_day: PartyDay, period: int | None = None) -> list[Table]:
+    return [_level_table(party_day, level, period) for level in LEVEL_TITLES]
+
+
+def _level_table(party_day: PartyDay, level: str, period: int | None) -> Table:
     rows = party_day.frames[level]
+    rows = rows.filter(settlement_period=period) if period else rows
     columns = [
         _period_column(party_day) if name == "settlement_period" else figure_column(level, name, dtype)
         for name, dtype in rows.schema.items()
         if name not in _IMPLIED
     ]
-    return Table(level, LEVEL_TITLES[level], rows, columns)
+    address = _statement_api_url(party_day, f"/{level.replace('_', '-')}", period)
+    return Table(level, LEVEL_TITLES[level], rows, columns, api_url=address)
+
+
+def _statement_api_url(party_day: PartyDay, ending: str = "", period: int | None = None) -> str:
+    path = f"statements/{party_day.run_day.settlement_date}{ending}"
+    return party_url(party_day.party, path, run=party_day.run_day.run_id, settlementPeriod=period)
 
 
 def _period_column(party_day: PartyDay) -> Column:
@@ -151,7 +171,7 @@ def _period_column(party_day: PartyDay) -> Column:
     )
 
 
-def credit_table(days: pl.DataFrame) -> Table:
+def credit_table(party: str, day: date, days: pl.DataFrame) -> Table:
     columns = [
         DATE,
         Column("basis", "Basis", str.capitalize),
@@ -161,4 +181,5 @@ def credit_table(days: pl.DataFrame) -> Table:
         volume_column("indebtedness", "Indebtedness"),
         _PARTIAL,
     ]
-    return Table("credit", "The 29 days", days.sort("settlement_date", descending=True), columns)
+    rows = days.sort("settlement_date", descending=True)
+    return Table("credit", "The 29 days", rows, columns, api_url=party_url(party, "credit", date=day))

@@ -1,6 +1,7 @@
 from datetime import date, timedelta
 from typing import Any
 
+from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -24,7 +25,10 @@ _DAYS_LISTED = timedelta(days=30)
 
 def _date_range(request: HttpRequest, party: str | None = None) -> tuple[date, date]:
     last_date = date_parameter(request, "to") or last_statement_date(party) or timezone.localdate()
-    return date_parameter(request, "from") or last_date - _DAYS_LISTED, last_date
+    first_date = date_parameter(request, "from") or last_date - _DAYS_LISTED
+    if last_date < first_date:
+        raise BadRequest(f"The range ends on {last_date}, before it starts on {first_date}.")
+    return first_date, last_date
 
 
 def _party_day(request: HttpRequest, party: str, day: date) -> PartyDay:
@@ -57,7 +61,9 @@ class PartyListPage(_PartyPage):
             "first_date": first_date,
             "last_date": last_date,
             "has_no_party": parties == [],
-            "party_table": tables.party_table(statements, parties or [], party_names()),
+            "party_table": tables.party_table(
+                statements, parties or [], party_names(), (first_date, last_date)
+            ),
         }
 
 
@@ -71,7 +77,7 @@ class PartyPage(_PartyPage):
             "name": party_names().get(party),
             "first_date": first_date,
             "last_date": last_date,
-            "statement_table": tables.statement_table(party, latest_days(first_date, last_date)),
+            "statement_table": tables.statement_table(party, first_date, last_date),
         }
 
 
@@ -101,6 +107,7 @@ class WorkingsPage(_PartyPage):
             "run": party_day.run_day.run,
             "start_at": period_start(day, period),
             "groups": explain_period(party_day, period),
+            "levels": tables.level_tables(party_day, period),
         }
 
 
@@ -110,7 +117,10 @@ class StatementWorkbook(GuardedView):
     def get(self, request: HttpRequest, party: str, day: date) -> HttpResponse:
         party_day = _party_day(request, party, day)
         name = ["statement", party, str(day), f"run {party_day.run_day.run_id}"]
-        return attachment(statement_workbook(party_day, simulated=is_simulated()), name, "xlsx")
+        simulated = is_simulated()
+        return attachment(
+            statement_workbook(party_day, simulated=simulated), name, "xlsx", simulated=simulated
+        )
 
 
 class CreditPage(_PartyPage):
@@ -127,5 +137,5 @@ class CreditPage(_PartyPage):
         return {
             "day": day,
             "credit": credit.parties.row(0, named=True),
-            "credit_table": tables.credit_table(credit.days),
+            "credit_table": tables.credit_table(party, day, credit.days),
         }

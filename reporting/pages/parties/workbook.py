@@ -1,24 +1,19 @@
 """A day's statement as one workbook: a sheet for each level, and the formulas."""
 
-import io
-
 import polars as pl
-import xlsxwriter
 
-from reporting.pages.parties.tables import LEVEL_TITLES, level_table, line_table, period_table
+from reporting.market.downloads import write_workbook
+from reporting.pages.parties.tables import level_tables, line_table, period_table
 from reporting.runs.statements import PartyDay
 from settlement.calendar import UK_ZONE_NAME
 from settlement.charges import FORMULAS
-
-_TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}
-_LONGEST_SHEET_NAME = 31
 
 
 def statement_workbook(party_day: PartyDay, *, simulated: bool) -> bytes:
     tables = [
         line_table(party_day),
         period_table(party_day),
-        *(level_table(party_day, level) for level in LEVEL_TITLES),
+        *level_tables(party_day),
     ]
     sheets = {
         "About": _about(party_day, simulated),
@@ -29,14 +24,8 @@ def statement_workbook(party_day: PartyDay, *, simulated: bool) -> bytes:
             orient="row",
         ),
     }
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, _TEXT_STAYS_TEXT) as workbook:
-        for title, rows in sheets.items():
-            times = (
-                pl.col(pl.Datetime(time_zone="*")).dt.convert_time_zone(UK_ZONE_NAME).dt.to_string("%F %R %Z")
-            )
-            rows.with_columns(times).write_excel(workbook, title[:_LONGEST_SHEET_NAME], autofit=True)
-    return file.getvalue()
+    times = pl.col(pl.Datetime(time_zone="*")).dt.convert_time_zone(UK_ZONE_NAME).dt.to_string("%F %R %Z")
+    return write_workbook({title: rows.with_columns(times) for title, rows in sheets.items()})
 
 
 def _about(party_day: PartyDay, simulated: bool) -> pl.DataFrame:

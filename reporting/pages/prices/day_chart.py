@@ -1,5 +1,7 @@
 """Price and NIV, period by period, for a day or a few."""
 
+from typing import NamedTuple
+
 import polars as pl
 
 from reporting.pages.kit import formats
@@ -25,15 +27,30 @@ PRICE_DOMAIN, VOLUME_DOMAIN = [0.36, 1], [0, 0.29]
 VOLUME_TITLE = "NIV, MWh<br>(+ is short)"
 
 
+class OtherPrices(NamedTuple):
+    name: str
+    prices: pl.Series  # one for each period
+    hue: str
+
+
 def day_chart(
-    time: TimeAxis, periods: pl.DataFrame, run_id: int | None, *, full_scale: bool = False
+    time: TimeAxis,
+    periods: pl.DataFrame,
+    run_id: int | None,
+    *,
+    full_scale: bool = False,
+    beside: OtherPrices | None = None,
 ) -> Chart:
     rows = time.fill(periods)
     names = price_names(periods)
-    dot = 6 if time.first_date == time.last_date else 3
+    dot = 6 if time.first_date == time.last_date else 2.5
     traces = [
-        series("Market price", rows["market_price"], PRICE_HOVER, **line("grey", dash="dot", width=1.5))
+        series("Market price", rows["market_price"], PRICE_HOVER, **line("quiet", dash="dot", width=1.5))
     ]
+    if beside:
+        # The day before may be longer or shorter.
+        rows = rows.with_columns(beside=beside.prices.extend_constant(None, rows.height).head(rows.height))
+        traces.append(series(beside.name, rows["beside"], PRICE_HOVER, **line(beside.hue, width=1)))
     for (name, label), hue, dot_hue in zip(
         names.items(), ("blue", "green"), ("orange", "pink"), strict=False
     ):
@@ -52,7 +69,9 @@ def day_chart(
     traces = [time.points | trace for trace in with_values(traces)]
 
     columns = [f"{kind}{name}" for name in names for kind in ("published_", "")]
-    prices = rows.unpivot(columns, index="position").unique(["position", "value"])
+    prices = rows.unpivot([*columns, *(["beside"] if beside else [])], index="position").unique(
+        ["position", "value"]
+    )
     scale = None if full_scale else PriceScale.fit(prices["value"])
     if scale:
         traces.append(scale.marks(prices["position"], prices["value"]))

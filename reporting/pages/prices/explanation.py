@@ -14,7 +14,7 @@ _MOST_NAMED = 4
 
 
 def explain(period: PricedPeriod) -> list[str]:
-    sentences = [_imbalance(period), *_setters(period.stack), *_amendments(period)]
+    sentences = [_imbalance(period), *_setters(period.stack), *_amendments(period), *_entries(period.stack)]
     if code := period.price["price_derivation_code"]:
         sentences.append(f"Derivation code {code}: {DERIVATION_CODES[code]}")
     return sentences
@@ -54,6 +54,14 @@ def _name(action: dict[str, Any]) -> str:
     source = f"adjustment action {source}" if action["is_adjustment"] and source.isdecimal() else source
     volume, price = formats.volume(action["par_adjusted_volume"]), formats.pounds(action["final_price"])
     return f"{source}, {volume} MWh at {price}"
+
+
+def _entries(stack: pl.DataFrame) -> Iterator[str]:
+    is_replacement = pl.col("emergency_replacement_flag")
+    if entered := stack.filter("entered", ~is_replacement)["volume"].abs().sum():
+        yield f"{_mwh(float(entered))} was entered here for an Emergency Instruction, and not published."
+    if replaced := stack.filter(is_replacement)["volume"].abs().sum():
+        yield f"{_mwh(float(replaced))} of replacements, never accepted, stand in for an instruction."
 
 
 def _amendments(period: PricedPeriod) -> Iterator[str]:

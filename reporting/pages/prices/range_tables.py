@@ -14,7 +14,11 @@ _EXTREMES_LISTED = 10
 def range_tables(prices: PriceRange, summary: pl.DataFrame) -> dict[str, Table]:
     """Keyed by their names in the template."""
     dates = (prices.first_date, prices.last_date)
-    address = dataset_url(SYSTEM_PRICES, *dates) if prices.kind == "Published" else api_url("prices", *dates)
+    address = (
+        dataset_url(SYSTEM_PRICES, *dates)
+        if prices.kind == "Published"
+        else api_url("recomputed/prices", *dates)
+    )
     figures = [
         *(price_column(name, f"{prices.kind} {label}") for name, label in prices.names.items()),
         price_column("market_price", "Market price"),

@@ -28,12 +28,26 @@ _FATES = [
     _Fate("Removed by PAR tagging", "sky", "", "par", _removed("niv", "par")),
     _Fate("Sets the price", "red", "", "par", pl.col("par_adjusted_volume")),
     _Fate("Removed by NIV tagging", "grey", "\\", "niv", _removed("arbitrage", "niv")),
-    _Fate("Removed as de minimis", "yellow", "", "de-minimis", _removed("accepted", "de-minimis")),
+    _Fate(
+        "Removed as de minimis",
+        "yellow",
+        "",
+        "de-minimis",
+        pl.col("stack_volume") - pl.col("dmat_adjusted_volume"),
+    ),
+    _Fate("Replaced by other actions", "green", "x", "accepted", pl.col("volume") - pl.col("stack_volume")),
 ]
 _UNDECIDED = _Fate("Still in the stack", "blue", "", "accepted", pl.col("volume"))
 _IN_NIV = [1, 2]
 _SETS_PRICE = 2
 _DUST = 1e-9
+_ORIGIN = (
+    pl.when("emergency_replacement_flag")
+    .then(pl.lit("Emergency replacement"))
+    .when("entered")
+    .then(pl.lit("Entered here, not published"))
+)
+_ORIGIN_SYMBOLS = {"Emergency replacement": "diamond-open", "Entered here, not published": "circle-open"}
 
 
 def stack_chart(
@@ -53,6 +67,7 @@ def stack_chart(
     traces = [
         _bars(_UNDECIDED, pieces.filter(~pl.col("fate").is_in(decided))),
         *(_bars(_FATES[index], pieces.filter(fate=index)) for index in decided),
+        *(_origin_marks(origin, pieces.filter(origin=origin)) for origin in _ORIGIN_SYMBOLS),
     ]
     traces = [trace for trace in traces if trace["x"]]
     scale = (
@@ -63,7 +78,7 @@ def stack_chart(
     layout = {
         "barmode": "overlay",
         "showlegend": True,
-        "xaxis": axis("Cumulative MWh: bids to the left, offers to the right", range=_volume_range(pieces)),
+        "xaxis": axis("← bids · cumulative MWh · offers →", range=_volume_range(pieces)),
         "yaxis": axis("£/MWh", **(scale.axis_range if scale else {})),
         "shapes": _niv_span(pieces, price) if "niv" in done else [],
         "annotations": _par_marks(pieces, price) if "par" in done else [],
@@ -78,6 +93,7 @@ def _pieces(stack: pl.DataFrame, *, is_repriced: bool) -> pl.DataFrame:
     parts = pl.concat(
         stack.select(
             "source_id",
+            origin=_ORIGIN,
             is_bid=is_bid,
             fate=pl.lit(index),
             width=fate.volume,
@@ -105,7 +121,8 @@ def _bars(fate: _Fate, pieces: pl.DataFrame) -> Trace:
     hover = [
         f"{label(source or 'Action')}<br>{formats.volume(width)} MWh, "
         + ("with no price" if price is None else f"at {formats.pounds(price)}")
-        for source, width, price in pieces.select("source_id", "width", "price").iter_rows()
+        + (f"<br>{origin}" if origin else "")
+        for source, width, price, origin in pieces.select("source_id", "width", "price", "origin").iter_rows()
     ]
     return {
         "type": "bar",
@@ -125,6 +142,24 @@ def _bars(fate: _Fate, pieces: pl.DataFrame) -> Trace:
                 "fgcolor": colour("surface"),
                 "fgopacity": 0.5,
             },
+        },
+    }
+
+
+def _origin_marks(origin: str, pieces: pl.DataFrame) -> Trace:
+    """On the zero line, which is in sight whatever the price."""
+    return {
+        "name": origin,
+        "mode": "markers",
+        "x": ((pieces["start"] + pieces["end"]) / 2).round(4).to_list(),
+        "y": [0] * pieces.height,
+        "hoverinfo": "name",
+        "hoverlabel": {"namelength": -1},
+        "marker": {
+            "symbol": _ORIGIN_SYMBOLS[origin],
+            "size": 11,
+            "color": colour("text"),
+            "line": {"width": 2},
         },
     }
 

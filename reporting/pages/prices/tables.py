@@ -4,7 +4,7 @@ import polars as pl
 
 from reporting.market.datasets.prices import SYSTEM_PRICES
 from reporting.pages.kit import formats
-from reporting.pages.kit.api_links import api_url
+from reporting.pages.kit.api_links import api_url, dataset_url
 from reporting.pages.kit.columns import (
     DATE,
     START,
@@ -16,12 +16,16 @@ from reporting.pages.kit.columns import (
 )
 from reporting.pages.kit.tables import Column, Table
 from reporting.pages.kit.time_axis import TimeAxis
+from reporting.runs.models import RunDay
+from settlement.calendar import PERIOD_START
 
 _FLAGS = {
     "so_flag": "SO",
     "cadl_flag": "CADL",
     "stor_flag": "STOR",
     "emergency_flag": "Emergency",
+    "emergency_replacement_flag": "Emergency replacement",
+    "entered": "Entered here",
     "demand_control_flag": "Demand control",
     "repriced_indicator": "Repriced",
 }
@@ -57,19 +61,35 @@ def day_table(time: TimeAxis, periods: pl.DataFrame, run_id: int | None) -> Tabl
         Column("agrees", "Agrees", formats.yes_no),
         Column("price_derivation_code", "Code"),
         Column("stack_source", "Stack used"),
-        Column("missing_inputs", "Priced without"),
+        *([Column("missing_inputs", "Priced without")] if periods["missing_inputs"].count() else []),
     ]
+    dates = (time.first_date, time.last_date)
     return Table(
         "prices",
         "Each period",
         periods,
         columns,
-        api_url=api_url("differences", time.first_date, time.last_date, run=run_id),
+        api_url=api_url("recomputed/price-differences", *dates, run=run_id)
+        if periods["system_buy_price"].count()
+        else dataset_url(SYSTEM_PRICES, *dates),
         row_class=lambda row: "faulty" if row["agrees"] is False else "",
     )
 
 
-def stack_table(stack: pl.DataFrame) -> Table:
+def neutral_table(prices: pl.DataFrame, run_id: int | None) -> Table:
+    columns = [
+        period_column(run_id),
+        START,
+        price_column("neutral_price", "Neutral Price"),
+        Column("neutral_price_method", "Method"),
+        Column("neutral_price_defaulted", "Defaulted", formats.yes_no),
+    ]
+    return Table("neutral-prices", "The Neutral Price", prices.with_columns(start_at=PERIOD_START), columns)
+
+
+def stack_table(stack: pl.DataFrame, run_day: RunDay | None = None) -> Table:
+    """The API has the tagged stacks of runs alone."""
+    period = {"settlementPeriod": stack["settlement_period"].first()}
     flags = (pl.when(name).then(pl.lit(label)) for name, label in _FLAGS.items())
     rows = stack.with_columns(
         side=pl.when(pl.col("volume") < 0).then(pl.lit("Bid")).otherwise(pl.lit("Offer")),
@@ -97,6 +117,9 @@ def stack_table(stack: pl.DataFrame) -> Table:
         "Every action, as recomputed",
         rows,
         columns,
+        api_url=api_url("recomputed/stacks", run_day.settlement_date, None, **period, run=run_day.run_id)
+        if run_day
+        else "",
         row_class=lambda row: "marked" if row["sets_price"] else "",
         when_empty="No action was taken in this period.",
     )
@@ -114,4 +137,5 @@ def revision_table(day: date, period: int, versions: pl.DataFrame) -> Table:
         volume_column("net_imbalance_volume", "NIV"),
     ]
     address = api_url(f"datasets/{SYSTEM_PRICES.name}/history", day, settlementPeriod=period)
-    return Table("revisions", "Revisions", versions, columns, api_url=address, when_empty="No price is held.")
+    calls = {"published": address} if versions["run_id"].has_nulls() else {}
+    return Table("revisions", "Revisions", versions, columns, input_urls=calls)

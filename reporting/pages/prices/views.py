@@ -5,6 +5,7 @@ import polars as pl
 from django.core.exceptions import BadRequest
 from django.utils import timezone
 
+from reporting.dates import EARLIEST_DATE, LATEST_DATE
 from reporting.pages.kit.columns import period_url, with_query
 from reporting.pages.kit.parameters import (
     chosen_run_day,
@@ -17,15 +18,16 @@ from reporting.pages.kit.time_axis import TimeAxis
 from reporting.pages.kit.views import Page
 from reporting.pages.notices.markers import with_notices
 from reporting.pages.prices import range_charts
-from reporting.pages.prices.day_chart import day_chart
+from reporting.pages.prices.day_chart import OtherPrices, day_chart
 from reporting.pages.prices.explanation import explain
+from reporting.pages.prices.periods import find_priced_period
 from reporting.pages.prices.range_tables import range_tables
 from reporting.pages.prices.ranges import read_price_range
 from reporting.pages.prices.stack_chart import stack_chart
-from reporting.pages.prices.tables import day_table, revision_table, stack_table
+from reporting.pages.prices.tables import day_table, neutral_table, revision_table, stack_table
 from reporting.pages.prices.tagging import LAST_STEP, VOLUME_AFTER, tagging_steps
 from reporting.parties.access import Access
-from reporting.runs.periods import read_period, read_price_revisions
+from reporting.runs.periods import read_neutral_prices, read_price_revisions
 from reporting.runs.queries import latest_days, only
 from reporting.runs.series import priced_span, with_market_prices
 from reporting.runs.verification import compare_prices
@@ -80,14 +82,22 @@ class PricesPage(Page):
             run_day, run_id = chosen_run_day(self.request, last_date), number_parameter(self.request, "run")
             days = only(run_day)
         periods = with_market_prices(compare_prices(first_date, last_date, days), first_date, last_date)
-        time = TimeAxis(first_date, last_date)
+        time, neutral = TimeAxis(first_date, last_date), read_neutral_prices(run_day) if run_day else None
+        beside = (
+            None
+            if neutral is None
+            else OtherPrices("Neutral Price", time.fill(neutral)["neutral_price"], "text")
+        )
         return {
+            "neutral_table": None if neutral is None else neutral_table(neutral, run_id),
             "run": run_day and run_day.run,
             "held_count": periods.height,
             "recomputed_count": periods["system_buy_price"].count(),
             "compared_count": periods["agrees"].count(),
             "agreeing_count": periods["agrees"].sum(),
-            "price_chart": day_chart(time, periods, run_id, full_scale=wants_full_scale(self.request)),
+            "price_chart": day_chart(
+                time, periods, run_id, full_scale=wants_full_scale(self.request), beside=beside
+            ),
             "price_table": day_table(time, periods, run_id),
         }
 
@@ -138,7 +148,9 @@ class PeriodPage(Page):
             "compared": compared.row(0, named=True) if compared.height else None,
             "revision_table": revision_table(day, period, read_price_revisions(day, period)),
         }
-        if priced := read_period(day, period, run_day):
+        if run_day and (neutral := read_neutral_prices(run_day)) is not None:
+            context["neutral"] = next(iter(neutral.filter(settlement_period=period).to_dicts()), None)
+        if priced := find_priced_period(day, period, run_day):
             options = {"step": step, "full_scale": wants_full_scale(self.request)}
             context |= {
                 "price": priced.price,
@@ -148,12 +160,13 @@ class PeriodPage(Page):
                 "stack_chart": stack_chart(
                     "stacks", "The stacks, recomputed", priced.stack, priced.price, **options
                 ),
-                "stack_table": stack_table(priced.stack),
+                "stack_table": stack_table(priced.stack, run_day),
             }
         return context
 
 
 def _range_url(first_date: date, last_date: date) -> str:
+    first_date, last_date = (min(max(day, EARLIEST_DATE), LATEST_DATE) for day in (first_date, last_date))
     if first_date == last_date:
         return f"/prices/{first_date}/"
     return with_query("/prices/", **{"from": first_date, "to": last_date})

@@ -1,7 +1,10 @@
+from datetime import date
+
 import polars as pl
 from django.urls import reverse
 
 from reporting.pages.kit import formats
+from reporting.pages.kit.api_links import api_url
 from reporting.pages.kit.columns import (
     DATE,
     money_column,
@@ -43,7 +46,11 @@ def run_table(runs: list[Run]) -> Table:
         Column("started_at", "Started", formats.moment),
     ]
     return Table(
-        "runs", "Newest first", rows.with_columns(pl.col("run_type").fill_null("Indicative")), columns
+        "runs",
+        "Newest first",
+        rows.with_columns(pl.col("run_type").fill_null("Indicative")),
+        columns,
+        api_url=api_url("runs"),
     )
 
 
@@ -99,10 +106,13 @@ def day_table(run: Run) -> Table:
         ),
         money_column("operator", "To the system operator"),
     ]
-    return Table("days", "Days", rows, columns)
+    calls = {"run": api_url(f"runs/{run.id}"), "prices": api_url("recomputed/prices", run=run.id)}
+    return Table("days", "Days", rows, columns, input_urls=calls)
 
 
-def comparison_tables(comparison: RunComparison, after: Run) -> dict[str, Table]:
+def comparison_tables(
+    comparison: RunComparison, before: Run, after: Run, *, is_signed_in: bool
+) -> dict[str, Table]:
     change = [Column("before", "Before"), Column("after", "After")]
     figures = [
         make(f"{name}{suffix}", f"{label} {when}")
@@ -118,6 +128,9 @@ def comparison_tables(comparison: RunComparison, after: Run) -> dict[str, Table]
         address = with_query(reverse("statement", args=[row["party"], row["settlement_date"]]), run=after.id)
         return None if row["presence"] == "gone" else address
 
+    def changes(part: str) -> str:
+        return api_url(f"runs/{after.id}/changes/{part}", against=before.id)
+
     lines = [money_column(line, title) for line, title in LINE_TITLES.items()]
     return {
         "rule_table": Table(
@@ -125,6 +138,7 @@ def comparison_tables(comparison: RunComparison, after: Run) -> dict[str, Table]
             "Rules that changed",
             comparison.rules,
             [Column("parameter", "Parameter"), *change],
+            api_url=changes("rules"),
             when_empty="None.",
         ),
         "price_table": Table(
@@ -132,6 +146,7 @@ def comparison_tables(comparison: RunComparison, after: Run) -> dict[str, Table]
             "Prices that moved",
             comparison.prices,
             [DATE, period_column(after.id), *figures],
+            api_url=changes("prices"),
             when_empty="None.",
         ),
         "statement_table": Table(
@@ -139,6 +154,7 @@ def comparison_tables(comparison: RunComparison, after: Run) -> dict[str, Table]
             "Statements that moved: after less before",
             in_pounds(comparison.statements),
             [DATE, Column("party", "Party", link=statement_link), *lines],
+            api_url=changes("statements"),
             when_empty="None that you may see.",
         ),
         "input_table": Table(
@@ -146,12 +162,13 @@ def comparison_tables(comparison: RunComparison, after: Run) -> dict[str, Table]
             "Inputs that changed",
             comparison.inputs,
             [Column("dataset", "Dataset"), Column("row", "Row"), Column("field", "Field"), *change],
+            api_url=changes("inputs") if is_signed_in else "",
             when_empty="None that you may see.",
         ),
     }
 
 
-def stack_difference_table(actions: pl.DataFrame) -> Table:
+def stack_difference_table(day: date, actions: pl.DataFrame) -> Table:
     sources = {"published": "Published", "raw": "Raw"}
     columns = [
         period_column(),
@@ -168,5 +185,10 @@ def stack_difference_table(actions: pl.DataFrame) -> Table:
         ),
     ]
     return Table(
-        "differences", "Actions that differ", actions.filter(~pl.col("agrees")), columns, when_empty="None."
+        "differences",
+        "Actions that differ",
+        actions.filter(~pl.col("agrees")),
+        columns,
+        api_url=api_url("recomputed/stack-differences", date=day, agrees="false"),
+        when_empty="None.",
     )

@@ -4,17 +4,21 @@ from django.core.exceptions import BadRequest
 from django.core.paginator import Paginator
 from django.shortcuts import get_object_or_404
 
+from reporting.market.series import kept_until_changed
 from reporting.pages.kit.parameters import chosen_run_day, number_parameter
 from reporting.pages.kit.views import Page
 from reporting.pages.runs import tables
 from reporting.parties.access import Access, visible_parties
 from reporting.runs.changes import compare_runs
+from reporting.runs.inputs import SOURCES
 from reporting.runs.models import Run, Status
 from reporting.runs.queries import preceding_run
 from reporting.runs.summaries import summarise_run
 from reporting.runs.verification import compare_stored_stacks
 
 _RUNS_PER_PAGE = 100
+# It takes all of a day's raw data.
+_compare_stacks = kept_until_changed(SOURCES.values(), most=4)(compare_stored_stacks)
 
 
 class _RunsPage(Page):
@@ -57,7 +61,9 @@ class ComparisonPage(_RunsPage):
             "before": before,
             "after": after,
             "dates": comparison.dates,
-            **tables.comparison_tables(comparison, after),
+            **tables.comparison_tables(
+                comparison, before, after, is_signed_in=self.request.user.is_authenticated
+            ),
         }
 
     def _run(self, name: str) -> Run:
@@ -71,10 +77,10 @@ class StackComparisonPage(_RunsPage):
 
     def context(self, **address: Any) -> dict[str, Any]:
         run_day = chosen_run_day(self.request, address["day"])
-        actions = compare_stored_stacks(address["day"], run_day.run.as_of_load_id if run_day else None)
+        actions = _compare_stacks(address["day"], run_day.run.as_of_load_id if run_day else None)
         return {
             "run": run_day and run_day.run,
             "action_count": actions.height,
             "agreeing_count": actions["agrees"].sum(),
-            "difference_table": tables.stack_difference_table(actions),
+            "difference_table": tables.stack_difference_table(address["day"], actions),
         }

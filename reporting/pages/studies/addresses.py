@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
+from reporting.pages.kit.api_links import api_url
 from reporting.pages.kit.columns import with_query
 from reporting.pages.kit.parameters import number_parameter
 from reporting.studies.models import BASELINE, Study, Variant
@@ -23,6 +24,10 @@ def variant_url(study: Study, position: int, day: date | None = None) -> str:
     """With `day`, the charts show that day alone."""
     query = {"variant": position if study.swept_parameter else None, "from": day, "to": day}
     return with_query(reverse("study", args=[study.id]), **query)
+
+
+def result_api_url(variant: Variant, name: str) -> str:
+    return api_url(f"studies/{variant.study_id}/{name}", variant=variant.position)
 
 
 def study_period_url(variant: Variant, day: date, period: int) -> str:

@@ -8,6 +8,7 @@ from reporting.pages.kit import formats
 from reporting.pages.kit.charts import Chart, axis, colour
 from reporting.pages.kit.columns import DATE, money_column, price_column
 from reporting.pages.kit.tables import Column, Table
+from reporting.pages.studies.addresses import result_api_url
 from reporting.pages.studies.charts import SIDE_HUES
 from reporting.pages.studies.tables import PARTY, count_column
 from reporting.pages.studies.timeline import timeline
@@ -30,7 +31,7 @@ def public_analyses(variant: Variant, prices: pl.DataFrame, is_charted: pl.Expr)
     return {
         "neutral_chart": _neutral_chart(variant, charted) if charted.height else None,
         "neutral_table": _neutral_table(variant, prices),
-        "neutral_day_table": _neutral_day_table(prices),
+        "neutral_day_table": _neutral_day_table(variant, prices),
         "published_count": prices.filter(price_source="published").height,
     }
 
@@ -40,10 +41,10 @@ def party_analyses(variant: Variant, parties: list[str] | None) -> dict[str, Any
     if (sizes := queries.read_imbalance_sizes(variant, parties)) is not None:
         analyses |= {
             "size_chart": _size_chart(sizes, is_own=parties is not None),
-            "size_table": _size_table(sizes),
+            "size_table": _size_table(variant, sizes),
         }
     if (cashflows := queries.read_band_cashflows(variant, parties)) is not None:
-        analyses["band_table"] = _band_table(cashflows)
+        analyses["band_table"] = _band_table(variant, cashflows)
     return analyses
 
 
@@ -73,11 +74,15 @@ def _neutral_table(variant: Variant, prices: pl.DataFrame) -> Table:
         Column("rules", "What-if rules"),
     ]
     return Table(
-        "neutral-prices", "Every Neutral Price", prices.with_columns(rules=pl.lit(variant.name)), columns
+        "neutral-prices",
+        "Every Neutral Price",
+        prices.with_columns(rules=pl.lit(variant.name)),
+        columns,
+        result_api_url(variant, "neutral-prices"),
     )
 
 
-def _neutral_day_table(prices: pl.DataFrame) -> Table:
+def _neutral_day_table(variant: Variant, prices: pl.DataFrame) -> Table:
     columns = [
         DATE,
         price_column("mean_system_sell_price", "Mean SSP"),
@@ -89,7 +94,11 @@ def _neutral_day_table(prices: pl.DataFrame) -> Table:
         count_column("defaulted_count", "Defaulted"),
     ]
     return Table(
-        "neutral-days", "The Neutral Price against SBP and SSP", compare_neutral_prices(prices), columns
+        "neutral-days",
+        "The Neutral Price against SBP and SSP",
+        compare_neutral_prices(prices),
+        columns,
+        input_urls={"Neutral Prices": result_api_url(variant, "neutral-prices")},
     )
 
 
@@ -111,17 +120,19 @@ def _size_chart(sizes: pl.DataFrame, *, is_own: bool) -> Chart:
     )
 
 
-def _size_table(sizes: pl.DataFrame) -> Table:
+def _size_table(variant: Variant, sizes: pl.DataFrame) -> Table:
     columns = [
         Column("group", "Accounts"),
         Column("up_to_volume", "Up to", formats.whole, "MWh"),
         Column("count", "Imbalances", formats.whole),
         Column("cumulative_share", "Cumulative share"),
     ]
-    return Table("imbalance-sizes", "Imbalances by size", sizes, columns)
+    return Table(
+        "imbalance-sizes", "Imbalances by size", sizes, columns, result_api_url(variant, "imbalance-sizes")
+    )
 
 
-def _band_table(cashflows: pl.DataFrame) -> Table:
+def _band_table(variant: Variant, cashflows: pl.DataFrame) -> Table:
     lines = {"imbalance_cashflow": "Imbalance", "residual_cashflow": "Residual"}
     rows = (
         cashflows.with_columns(pl.col("band").cast(pl.Int64))
@@ -132,4 +143,10 @@ def _band_table(cashflows: pl.DataFrame) -> Table:
     )
     columns = [PARTY, Column("account", "Account"), Column("cashflow", "Cashflow")]
     columns += [money_column(band, f"{band} MWh") for band in rows.columns[len(columns) :]]
-    return Table("bands", "Each account’s cashflows at each band", rows, columns)
+    return Table(
+        "bands",
+        "Each account’s cashflows at each band",
+        rows,
+        columns,
+        result_api_url(variant, "band-cashflows"),
+    )

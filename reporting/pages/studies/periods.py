@@ -7,7 +7,7 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import urlencode
 
-from reporting.pages.kit.parameters import require_period
+from reporting.pages.kit.parameters import require_period, wants_full_scale
 from reporting.pages.kit.views import Page
 from reporting.pages.prices.explanation import explain
 from reporting.pages.prices.stack_chart import stack_chart
@@ -49,7 +49,7 @@ class TryRulesPage(Page):
             form.add_error(None, str(error))
             return {"form": form}
         names = {"rules": str(rules), "against": IN_FORCE}
-        return {"form": form, **names, **(_comparison(*priced, **names) if priced else {})}
+        return {"form": form, **names, **(_comparison(self.request, *priced, **names) if priced else {})}
 
 
 class StudyPeriodPage(Page):
@@ -72,11 +72,17 @@ class StudyPeriodPage(Page):
             raise Http404(f"{study} did not price this period.")
         names = {"rules": variant.name, "against": study.against}
         study_url = variant_url(study, variant.position)
-        return {"study": study, "study_url": study_url, **names, **_comparison(*priced, **names)}
+        return {
+            "study": study,
+            "study_url": study_url,
+            **names,
+            **_comparison(self.request, *priced, **names),
+        }
 
 
-def _comparison(*priced: PricedPeriod, rules: str, against: str) -> dict[str, Any]:
+def _comparison(request: HttpRequest, *priced: PricedPeriod, rules: str, against: str) -> dict[str, Any]:
     baseline, what_if = priced
+    full_scale = wants_full_scale(request)
     changes = {
         side: what_if.price[f"system_{side}_price"] - baseline.price[f"system_{side}_price"] for side in SIDES
     }
@@ -86,15 +92,19 @@ def _comparison(*priced: PricedPeriod, rules: str, against: str) -> dict[str, An
             "name": name,
             "price": each.price,
             "explanation": explain(each),
-            "chart": stack_chart(f"{key}-stacks", f"The stacks under {name}", each.stack, each.price),
+            "chart": stack_chart(
+                f"{key}-stacks", f"The stacks under {name}", each.stack, each.price, full_scale=full_scale
+            ),
+            "table": replace(
+                stack_table(each.stack), key=f"{key}-stack", title=f"Every action, under {name}"
+            ),
         }
         for key, name, each in (("what-if", rules, what_if), ("baseline", against, baseline))
     ]
-    table = replace(stack_table(what_if.stack), key="what-if-stack", title=f"Every action, under {rules}")
     return {
         "price": what_if.price,
         "baseline": baseline.price,
         "changes": changes,
         "panels": panels,
-        "stack_table": table,
+        "stack_table": panels[0]["table"],
     }

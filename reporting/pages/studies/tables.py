@@ -4,9 +4,10 @@ import polars as pl
 from django.urls import reverse
 
 from reporting.pages.kit import formats
+from reporting.pages.kit.api_links import api_url
 from reporting.pages.kit.columns import DATE, money_column, price_column, volume_column
 from reporting.pages.kit.tables import Column, Row, Table
-from reporting.pages.studies.addresses import study_period_url, variant_url
+from reporting.pages.studies.addresses import result_api_url, study_period_url, variant_url
 from reporting.runs.statements import LINE_TITLES
 from reporting.studies.fields import parameter_title
 from reporting.studies.models import Study, Variant
@@ -57,7 +58,9 @@ def study_table(studies: list[Study]) -> Table:
         Column("started_at", "Started", formats.moment),
     ]
     frame = pl.DataFrame(rows, schema=pl.Schema(schema), orient="row")
-    return Table("studies", "Newest first", frame, columns, when_empty="No study has been run yet.")
+    return Table(
+        "studies", "Newest first", frame, columns, api_url("studies"), when_empty="No study has been run yet."
+    )
 
 
 def measure_table(study: Study, measures: pl.DataFrame) -> Table:
@@ -73,7 +76,14 @@ def measure_table(study: Study, measures: pl.DataFrame) -> Table:
         count_column("baseline_defaults", "Baseline defaulted"),
         count_column("defaults", "What-if defaulted"),
     ]
-    return Table("measures", "Prices and defaults", measures, columns, when_empty="No period was priced.")
+    return Table(
+        "measures",
+        "Prices and defaults",
+        measures,
+        columns,
+        api_url(f"studies/{study.id}/measures"),
+        when_empty="No period was priced.",
+    )
 
 
 def _price_columns(variant: Variant, sides: dict[str, str]) -> Iterator[Column]:
@@ -104,16 +114,23 @@ def price_table(variant: Variant, prices: pl.DataFrame) -> Table:
             Column(f"{kind}rules", f"{name} rules"),
         ]
     rows = prices.with_columns(rules=pl.lit(variant.name), baseline_rules=pl.lit(variant.study.against))
-    return Table("study-prices", "Every period", rows, columns)
+    return Table("study-prices", "Every period", rows, columns, result_api_url(variant, "prices"))
 
 
 def move_table(variant: Variant, moved: pl.DataFrame) -> Table:
     most = moved.head(_MOST_MOVES)
     columns = list(_price_columns(variant, sides_shown(most)))
-    return Table("moves", "The periods that moved most", most, columns, when_empty="No price moved.")
+    return Table(
+        "moves",
+        "The periods that moved most",
+        most,
+        columns,
+        result_api_url(variant, "prices"),
+        when_empty="No price moved.",
+    )
 
 
-def rule_table(differences: pl.DataFrame) -> Table:
+def rule_table(variant: Variant, differences: pl.DataFrame) -> Table:
     columns = [
         Column("parameter", "Parameter", lambda name: parameter_title(PARAMETERS[name])),
         Column("baseline", "Baseline"),
@@ -122,22 +139,32 @@ def rule_table(differences: pl.DataFrame) -> Table:
     if differences["from_date"].n_unique() > 1:
         columns.append(Column("from_date", "From", formats.day))
     return Table(
-        "rules", "How the rules differ", differences, columns, when_empty="They are the same on these days."
+        "rules",
+        "How the rules differ",
+        differences,
+        columns,
+        result_api_url(variant, "rules"),
+        when_empty="They are the same on these days.",
     )
 
 
-def lacking_table(lacking: pl.DataFrame) -> Table:
+def lacking_table(variant: Variant, lacking: pl.DataFrame) -> Table:
     columns = [
         Column("input", "Not held"),
         count_column("baseline_periods", "Baseline priced without it"),
         count_column("periods", "What-if priced without it"),
     ]
     return Table(
-        "lacking", "Inputs that were lacking", lacking, columns, when_empty="No price lacked an input."
+        "lacking",
+        "Inputs that were lacking",
+        lacking,
+        columns,
+        input_urls={"prices": result_api_url(variant, "prices")},
+        when_empty="No price lacked an input.",
     )
 
 
-def gain_table(gains: pl.DataFrame) -> Table:
+def gain_table(variant: Variant, gains: pl.DataFrame) -> Table:
     columns = [
         PARTY,
         money_column("gain", "Gain, with BSUoS"),
@@ -145,7 +172,13 @@ def gain_table(gains: pl.DataFrame) -> Table:
         Column("days", "Days", formats.whole),
         Column("partial_days", "Days with gaps", formats.whole),
     ]
-    return Table("gains", "Each party’s gain over the baseline, by cashflow", gains, columns)
+    return Table(
+        "gains",
+        "Each party’s gain over the baseline, by cashflow",
+        gains,
+        columns,
+        result_api_url(variant, "gains"),
+    )
 
 
 def swept_gain_table(study: Study, variants: list[Variant], gains: pl.DataFrame) -> Table:

@@ -107,8 +107,8 @@ class StudyPage(Page):
             "summary": describe_coverage(study),
             "variant": variant,
             "measure_table": tables.measure_table(study, measures),
-            "rule_table": tables.rule_table(queries.rule_differences(variant)),
-            "lacking_table": tables.lacking_table(queries.read_lacking_inputs(variant)),
+            "rule_table": tables.rule_table(variant, queries.rule_differences(variant)),
+            "lacking_table": tables.lacking_table(variant, queries.read_lacking_inputs(variant)),
             **self._series(variant),
             **_gains(variant, parties),
             **neutrality.party_analyses(variant, parties),
@@ -139,7 +139,7 @@ class StudyPage(Page):
 def _gains(variant: Variant, parties: list[str] | None) -> dict[str, Any]:
     if (gains := queries.read_gains(variant, parties)) is None:
         return {}
-    return {"gain_table": tables.gain_table(gains), "gain_chart": charts.gain_chart(gains)}
+    return {"gain_table": tables.gain_table(variant, gains), "gain_chart": charts.gain_chart(gains)}
 
 
 def _sweep(study: Study, measures: pl.DataFrame, parties: list[str] | None) -> dict[str, Any]:

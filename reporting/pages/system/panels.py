@@ -56,9 +56,9 @@ def demand_panel(day: date) -> Panel:
         _power("outturn", "Outturn"),
         _power("error", "Outturn less forecast"),
     ]
-    table = Table(
-        "demand", "National demand", rows, columns, api_url=dataset_url(system.NATIONAL_DEMAND, day)
-    )
+    sources = {"outturn": system.NATIONAL_DEMAND, "forecast": system.NATIONAL_DEMAND_FORECAST}
+    calls = {name: dataset_url(dataset, day) for name, dataset in sources.items() if rows[name].count()}
+    table = Table("demand", "National demand", rows, columns, input_urls=calls)
     return Panel(_by_period(day, "demand", "National demand", traces), table)
 
 

@@ -18,4 +18,4 @@ class SystemPage(Page):
         outturns = filter(None, map(latest_date_held, (system.NATIONAL_DEMAND, system.GENERATION)))
         day = chosen_date(self.request, max(outturns, default=None) or latest_date_held(prices.LOSS_OF_LOAD))
         panels = [make(day) for make in (demand_panel, generation_panel, margin_panel, frequency_panel)]
-        return {"day": day, "panels": panels, **{f"{panel.table.key}_table": panel.table for panel in panels}}
+        return {"day": day, "panels": panels}

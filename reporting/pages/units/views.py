@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.http import Http404
@@ -14,7 +15,7 @@ from reporting.pages.kit.time_axis import TimeAxis
 from reporting.pages.kit.views import Page
 from reporting.pages.units.chart import level_rows, unit_chart
 from reporting.parties.access import Access
-from reporting.runs.activity import TOTALS, read_unit_day
+from reporting.runs.activity import TOTALS, UnitDay, read_unit_day
 from settlement.calendar import PERIOD_START
 from settlement.schema import PERIOD_KEY
 
@@ -45,7 +46,7 @@ class UnitSearchPage(_UnitsPage):
             "Units",
             search_units(words),
             columns,
-            api_url=dataset_url(UNITS),
+            api_url=dataset_url(UNITS) if UNITS.model.objects.exists() else "",
             when_empty="No unit matches.",
             most_rows=_MOST_LISTED,
         )
@@ -69,7 +70,7 @@ class UnitPage(_UnitsPage):
             .with_columns(start_at=PERIOD_START)
         )
         is_published = unit_day.actions_are_published
-        acceptances_url = dataset_url(balancing.ACCEPTANCES, day, bmUnit=bm_unit)
+        curve_urls = _curve_urls(bm_unit, day, unit_day)
         level_columns = [
             Column("curve", "Curve"),
             Column("start_at", "From", formats.clock),
@@ -92,7 +93,7 @@ class UnitPage(_UnitsPage):
                 "Levels, as published",
                 levels,
                 level_columns,
-                api_url=acceptances_url,
+                input_urls=curve_urls,
                 most_rows=_MOST_LISTED,
             ),
             "volume_table": Table(
@@ -101,7 +102,24 @@ class UnitPage(_UnitsPage):
                 + ("from the published stack" if is_published else "recomputed, before losses"),
                 volumes,
                 [period_column(), START, *TOTAL_COLUMNS],
-                api_url=dataset_url(prices.STACK, day, id=bm_unit) if is_published else acceptances_url,
+                input_urls={"stack": dataset_url(prices.STACK, day, id=bm_unit)}
+                if is_published
+                else curve_urls,
                 when_empty="Nothing was accepted on this day, so far as is held.",
             ),
         }
+
+
+def _curve_urls(bm_unit: str, day: date, unit_day: UnitDay) -> dict[str, str]:
+    curves = {
+        "PN": (balancing.PHYSICAL_NOTIFICATIONS, unit_day.notifications),
+        "MEL": (balancing.EXPORT_LIMITS, unit_day.export_limits),
+        "MIL": (balancing.IMPORT_LIMITS, unit_day.import_limits),
+        "pairs": (balancing.PAIRS, unit_day.pairs),
+        "acceptances": (balancing.ACCEPTANCES, unit_day.acceptances),
+    }
+    return {
+        name: dataset_url(dataset, day, bmUnit=bm_unit)
+        for name, (dataset, rows) in curves.items()
+        if rows.height
+    }

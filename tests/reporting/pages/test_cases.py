@@ -36,7 +36,8 @@ def test_each_case_is_open_to_anyone_on_an_empty_database(client, address, chart
     assert f'href="/cases/{address}"' in client.get("/cases/").text
     response = client.get(f"/cases/{address}")
     assert [each for each in words if each not in response.text] == []
-    values = [*response.context[0].flatten().values(), *response.context[0].get("stack_charts", [])]
+    context = response.context[0]
+    values = [*context.flatten().values(), *(chart for chart, _ in context.get("stacks", []))]
     charts = {each.key: each for each in values if isinstance(each, Chart)}
     assert len(charts) == response.text.count("data-figure=") == chart_count
     for chart in charts.values():

@@ -1,20 +1,17 @@
 from datetime import date
 
-import plotly.graph_objects as go
 import pytest
 from django.contrib import admin
 from django.urls import reverse
 
-from reporting.market.datasets.prices import NET_ADJUSTMENTS, STACK, SYSTEM_PRICES
+from reporting.market.datasets import interventions
+from reporting.market.datasets.prices import MARKET_INDEX, NET_ADJUSTMENTS, STACK, SYSTEM_PRICES
 from tests.reporting import small_market
+from tests.reporting.notices import builders
+from tests.reporting.pages.charts import traces
 from tests.reporting.rows import DAY, action, price, settle, store
 
 pytestmark = pytest.mark.django_db
-
-
-def traces(chart):
-    go.Figure(chart.figure)  # refuses any property that Plotly does not have
-    return {trace["name"]: trace for trace in chart.traces if "name" in trace}
 
 
 def test_a_day_shows_recomputed_beside_published_and_gaps_as_gaps(client):
@@ -59,6 +56,48 @@ def test_a_period_names_the_action_that_set_its_price(client, is_settled):
     }
 
 
+def test_an_entered_instruction_and_its_replacement_are_shown_as_such(client):
+    builders.store_case_b(with_instruction=False)
+    instruction = {"bm_unit": builders.UNIT, "acceptance_number": builders.ACCEPTANCE}
+    entered = builders.IN_CASE_PERIOD | instruction | {"pair_number": -1}
+    store(interventions.EMERGENCY_VOLUMES, entered | {"volume": -200.0, "price": -9999.0})
+    store(
+        interventions.EMERGENCY_CLASSES,
+        instruction | {"settlement_date": builders.CASE_DATE, "kind": "system"},
+    )
+    store(
+        interventions.REPLACEMENTS, entered | {"replacement_unit": "T_ELM-1", "volume": -140.0, "price": 30.0}
+    )
+    run = settle(builders.CASE_DATE, rules="p78+p172-alt")
+    response = client.get(f"/prices/{builders.CASE_DATE}/{builders.CASE_PERIOD}/?run={run.id}")
+    flags = dict(response.context["stack_table"].rows.select("source_id", "flags").rows())
+    assert flags["T_CEDAR-1"] == ""
+    assert flags[builders.UNIT].endswith("Entered here")
+    assert "Emergency replacement" in flags["T_ELM-1"]
+    drawn = traces(response.context["stack_chart"])
+    assert drawn["Replaced by other actions"]["width"] == [140]
+    assert {"Emergency replacement", "Entered here, not published"} <= set(drawn)
+    assert "Removed as de minimis" not in drawn
+    assert "200.0 MWh was entered here" in response.text
+
+
+@pytest.mark.parametrize("fill", [small_market.store_small_market, small_market.store_public_data])
+def test_anyone_sees_the_neutral_price_of_a_run_with_a_band(client, fill):
+    fill()
+    exchanges = [("APXMIDP", 40.0, 300.0), ("N2EXMIDP", 60.0, 100.0)]  # (12,000 + 6,000) / 400 is £45
+    store(
+        MARKET_INDEX, *({"provider": name, "price": each, "volume": size} for name, each, size in exchanges)
+    )
+    settle()
+    run = settle(rules="current+p26")
+    assert (
+        traces(client.get(f"/prices/{DAY}/?run={run.id}").context["price_chart"])["Neutral Price"]["y"][0]
+        == 45
+    )
+    assert 'id="neutral-price">£45.00' in client.get(f"/prices/{DAY}/1/?run={run.id}").text
+    assert "Neutral Price" not in client.get(f"/prices/{DAY}/").text
+
+
 def test_a_unit_s_name_stays_text(client):
     store(STACK, action(10, 50, unit="=<img src=x>%{x}"))
     response = client.get(f"/prices/{DAY}/1/")
@@ -75,6 +114,8 @@ def test_simulated_figures_say_so_on_the_page_and_in_the_download(client):
     assert "Contains BMRS data" not in page.text
     assert 'filename="simulated-prices' in download["Content-Disposition"]
     assert download.text.splitlines()[0].endswith(",simulated")
+    case = client.get("/cases/p79/?download=figures.csv")
+    assert "simulated" not in case["Content-Disposition"] + case.text
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,63 @@
+"""Follows the site's own links, and asks for one address of each kind."""
+
+import html
+import re
+from urllib.parse import parse_qsl, urldefrag, urljoin, urlsplit
+
+from django.urls import Resolver404, resolve
+
+_LINK = re.compile(r'<a [^>]*?href="([^"]*)"')
+_NAMES_A_KIND = ("download", "step")
+
+
+def route_of(address):
+    path = urlsplit(address).path
+    try:
+        return resolve(path).route
+    except Resolver404:
+        return path
+
+
+def _kind(address):
+    query = dict(parse_qsl(urlsplit(address).query))
+    if "download" in query:
+        return route_of(address), query["download"]
+    return route_of(address), *sorted(
+        (name, value * (name in _NAMES_A_KIND)) for name, value in query.items()
+    )
+
+
+def crawl(get):
+    """Each address that was asked for, with its answer and the page that linked to it. Admin is left out."""
+    answers, waiting, seen = {}, [("/", None)], {_kind("/")}
+    for address, source in waiting:
+        answer = get(address)
+        answers[address] = (answer, source)
+        if not answer.headers["Content-Type"].startswith("text/html"):
+            continue
+        for link in _LINK.findall(answer.text):
+            target = urldefrag(urljoin(address, html.unescape(link))).url
+            if target.startswith("/") and not target.startswith("/admin/") and _kind(target) not in seen:
+                seen.add(_kind(target))
+                waiting.append((target, address))
+    return answers
+
+
+def broken(answers):
+    return [
+        f"{answer.status_code} for {address}, linked from {source}"
+        for address, (answer, source) in answers.items()
+        if answer.status_code != 200
+    ]
+
+
+def panels_without_downloads(answers):
+    """Those with a chart or a table of the kit's, but no CSV, or nothing for a script to call."""
+    return [
+        f"{address}: {panel[:60]}"
+        for address, (answer, _) in answers.items()
+        if answer.headers["Content-Type"].startswith("text/html")
+        for panel in re.findall(r"<section .*?</section>", answer.text, re.DOTALL)
+        if re.search("data-figure=|data-sort=", panel)
+        and not (" as CSV" in panel and re.search(" from the API| as JSON", panel))
+    ]
