@@ -1,9 +1,9 @@
 """Which rows of a private dataset are a party's own."""
 
-from django.db.models import Q
+from django.db.models import F, Q
 
 from reporting.market.datasets import Dataset
-from reporting.market.models.units import BmUnit
+from reporting.market.datasets.units import UNITS
 
 _PARTY_COLUMNS = ("party", "seller", "buyer", "subsidiary_party")
 
@@ -17,5 +17,6 @@ def visible_to(parties: list[str] | None, dataset: Dataset, as_of: int) -> Q:
         if column in dataset.types:
             own |= Q(**{f"{column}__in": parties})
     if "bm_unit" in dataset.types:
-        own |= Q(bm_unit__in=BmUnit.objects.as_of(as_of).filter(lead_party__in=parties).values("bm_unit"))
+        led = UNITS.model.objects.as_of(as_of).filter(Q(lead_party__in=parties))
+        own |= Q(bm_unit__in=led.values(unit=F("bm_unit")))
     return own

@@ -28,7 +28,8 @@ _FILL_STACK = f"""
     INSERT INTO market_stackaction (
         load_id, settlement_date, settlement_period, side, sequence_number, source_id, acceptance_number,
         pair_number, cadl_flag, so_flag, stor_flag, emergency_flag, original_price, volume, loss_multiplier,
-        dmat_adjusted_volume, arbitrage_adjusted_volume, niv_adjusted_volume, par_adjusted_volume, published_at
+        dmat_adjusted_volume, arbitrage_adjusted_volume, niv_adjusted_volume, par_adjusted_volume,
+        published_at
     )
     SELECT 1, DATE '2020-01-01' + n / {ACTIONS_A_PERIOD * 46}, n / {ACTIONS_A_PERIOD} % 46 + 1, 'offer',
         n % {ACTIONS_A_PERIOD} + 1, 'T_UNIT-' || n % 997, n, 1, false, n % 7 = 0, false, false,

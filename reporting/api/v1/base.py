@@ -11,7 +11,7 @@ from http import HTTPStatus
 from typing import Any, ClassVar
 
 from django.contrib.auth.models import User
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from rest_framework import exceptions
 from rest_framework.authentication import SessionAuthentication
 from rest_framework.parsers import BaseParser, JSONParser
@@ -108,7 +108,7 @@ class ApiView(APIView):
             raise exceptions.PermissionDenied("Your account may not do this.")
         raise exceptions.NotAuthenticated("This needs a token. Make one at /account/.")
 
-    def options(self, request: Request, *args: Any, **kwargs: Any) -> Any:
+    def options(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         return cors.preflight() if self.is_public else HttpResponse(status=HTTPStatus.NO_CONTENT)
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
@@ -153,3 +153,9 @@ def parsed(parameters: type[Parameters], given: Any) -> dict[str, Any]:
 def accepted(started: Serializer[Any], location: str) -> Response:
     """For work that goes on after the answer, and can be followed at `location`."""
     return Response(started.data, HTTPStatus.ACCEPTED, headers={"Location": location})
+
+
+def view_with(base: type[ApiView], description: str, **attributes: Any) -> Callable[..., HttpResponseBase]:
+    """For a family of routes that differ only in a few attributes."""
+    subclass: type[ApiView] = type(base.__name__, (base,), {"__doc__": description, **attributes})
+    return subclass.as_view()

@@ -27,7 +27,7 @@ class CreditDaySerializer(Document):
     contract_volume = serializers.FloatField(allow_null=True)
     credited_volume = serializers.FloatField(allow_null=True)
     indebtedness = serializers.FloatField(allow_null=True)
-    partial = serializers.BooleanField()
+    partial = serializers.BooleanField()  # type: ignore[assignment]
 
 
 class DoubtSerializer(Document):
@@ -51,7 +51,7 @@ class CreditSerializer(Document):
     assessment_price = serializers.FloatField()
     energy_cover = serializers.FloatField(allow_null=True)
     missing_days = serializers.IntegerField()
-    partial = serializers.BooleanField()
+    partial = serializers.BooleanField()  # type: ignore[assignment]
     material_doubt = DoubtSerializer(
         many=True, help_text="Emergency Instructions whose uncorrected prices may be in these figures."
     )

@@ -11,6 +11,7 @@ from rest_framework.exceptions import NotFound, ValidationError
 
 from reporting.api.v1 import selection
 from reporting.api.v1.aggregates import DATASET_SUMMARIES
+from reporting.api.v1.base import view_with
 from reporting.api.v1.fields import (
     LARGEST_ID,
     MOST_PERIODS,
@@ -137,18 +138,16 @@ def _routes(dataset: Dataset) -> Iterator[URLPattern]:
         "figures": "published" if dataset.code or dataset is UNITS else "entered",
     }
     note = "\n\nOnly the rows of the caller's parties." if dataset.private else ""
-    standing = {
-        "__doc__": f"{dataset.title}.{note}",
-        "parameters": parameters,
-        "summary": DATASET_SUMMARIES.get(dataset.name),
-    }
-    history = {
-        "__doc__": f"{dataset.title}: every version held.{note}",
-        "parameters": with_fields(parameters, [("load", load)]),
-    }
-    for suffix, view, attributes in (("", DatasetView, standing), ("/history", HistoryView, history)):
-        subclass: Any = type(view.__name__, (view,), {**shared, **attributes})
-        yield path(f"datasets/{dataset.name}{suffix}", subclass.as_view(), name=f"{dataset.name}{suffix}")
+    summary = DATASET_SUMMARIES.get(dataset.name)
+    standing = view_with(
+        DatasetView, f"{dataset.title}.{note}", parameters=parameters, summary=summary, **shared
+    )
+    yield path(f"datasets/{dataset.name}", standing, name=dataset.name)
+    parameters = with_fields(parameters, [("load", load)])
+    history = view_with(
+        HistoryView, f"{dataset.title}: every version held.{note}", parameters=parameters, **shared
+    )
+    yield path(f"datasets/{dataset.name}/history", history, name=f"{dataset.name}/history")
 
 
 urlpatterns = [route for dataset in DATASETS.values() for route in _routes(dataset)]

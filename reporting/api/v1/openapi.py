@@ -13,9 +13,8 @@ from drf_spectacular.utils import OpenApiResponse
 from reporting.api.v1.aggregates import SPANS
 from reporting.api.v1.authentication import TokenAuthentication
 from reporting.api.v1.errors import ErrorSerializer
-from reporting.market.downloads import FORMATS, SIMULATED_FIELD
+from reporting.market.downloads import FORMATS, RECOMPUTED_FIELD, SIMULATED_FIELD
 from reporting.parties.access import Access
-from reporting.runs.exports import RECOMPUTED_FIELD
 
 _JSON = FORMATS["json"].content_type
 _REFUSALS = {
@@ -45,7 +44,7 @@ class RouteSchema(AutoSchema):
     def get_summary(self) -> str:
         return self._docstring().partition("\n")[0].removesuffix(".")
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         return self._docstring().partition("\n")[2].strip()
 
     def get_request_serializer(self) -> Any:

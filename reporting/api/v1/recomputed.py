@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar
 
 import polars as pl
 from django.db.models import Max, QuerySet
@@ -17,14 +17,17 @@ from reporting.api.v1.serializers import Parameters
 from reporting.api.v1.tables import Frames, TableView, public_columns
 from reporting.api.versions import DataVersion
 from reporting.market.datasets.prices import STACK
+from reporting.market.downloads import RECOMPUTED_FIELD
 from reporting.parties.access import Access
 from reporting.runs import workings
-from reporting.runs.exports import RECOMPUTED_FIELD, export_prices, export_stack, public_name
+from reporting.runs.exports import export_prices, export_stack, public_name
 from reporting.runs.models import RunDay
 from reporting.runs.queries import only, read_prices, visible_days
 from reporting.runs.verification import COMPARED, compare_prices, compare_stored_stacks
 from settlement.calendar import PERIOD_START
+from settlement.market import MarketInputs, price_market
 from settlement.pricing import rank_stack
+from settlement.rules import RuleSet
 from settlement.schema import PERIOD_COLUMNS, TIME
 
 RUN_COLUMNS = {"run": pl.Int64, "runType": pl.String, "rules": pl.String}
@@ -81,7 +84,7 @@ class PeriodParametersAsOf(PeriodParameters, RunChoiceAsOf):
 
 class _RecomputedView(TableView):
     access = Access.PUBLIC
-    parameters: Any = PeriodParametersAsOf
+    parameters: ClassVar[type[Parameters]] = PeriodParametersAsOf
     figures = "recomputed"
 
     def in_chosen_periods(self, rows: pl.DataFrame) -> pl.DataFrame:
@@ -115,8 +118,7 @@ class StacksView(_RecomputedView):
     @classmethod
     @cache
     def columns(cls) -> Mapping[str, Any]:
-        flags = dict.fromkeys(["demand_control_flag", "second_stage_flag"], pl.Boolean)
-        no_actions = export_stack(pl.DataFrame(schema={**STACK.types, **flags}))
+        no_actions = export_stack(price_market(MarketInputs(), RuleSet()).stack)
         return {**no_actions.drop(RECOMPUTED_FIELD).schema, **RUN_COLUMNS}
 
     def read(self, version: DataVersion, **address: Any) -> Frames:
@@ -154,7 +156,8 @@ class PriceDifferencesView(_RecomputedView):
 
     def read(self, version: DataVersion, **address: Any) -> Frames:
         days = RunDay.objects.filter(id__in=list(chosen_days(self.asked).values_list("id", flat=True)))
-        periods = self.in_chosen_periods(compare_prices(*self.asked["window"].dates, days)).with_columns(
+        first_date, last_date = self.asked["window"].dates
+        periods = self.in_chosen_periods(compare_prices(first_date, last_date, days)).with_columns(
             *(pl.col(name).alias(f"recomputed_{name}") for name in COMPARED),
             *(
                 (pl.col(name) - pl.col(f"published_{name}")).round(9).alias(f"{name}_difference")

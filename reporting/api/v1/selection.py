@@ -83,10 +83,10 @@ def read_in_order(
 ) -> Iterator[pl.DataFrame]:
     """By time, then key, then the first of `versions`: bookkeeping columns that are read too.
 
-    Polars does the sorting, since databases differ on text and on nulls. The other columns break the ties
-    that a null in a key allows.
+    Polars does the sorting, since databases differ on text and on nulls. The other columns break any ties.
     """
     columns, by = [*dataset.types, *versions], time_key(dataset)
-    order = list(dict.fromkeys([*by, *dataset.key, *versions[:1], *dataset.types]))
+    may_tie = versions or any(dataset.model_fields[column].null for column in dataset.key)
+    order = list(dict.fromkeys([*by, *dataset.key, *versions[:1], *(dataset.types if may_tie else ())]))
     for frame in read_batches(rows, columns, by=by) if by else [read_frame(rows, columns)]:
         yield frame.sort(order)

@@ -8,7 +8,7 @@ from django.urls import URLPattern, path
 from rest_framework import serializers
 from rest_framework.exceptions import NotFound, PermissionDenied, ValidationError
 
-from reporting.api.v1.base import DocumentView
+from reporting.api.v1.base import DocumentView, view_with
 from reporting.api.v1.fields import MOST_PERIODS, NumberField, RepeatedField, TextField
 from reporting.api.v1.ranges import DateRange
 from reporting.api.v1.recomputed import (
@@ -65,8 +65,9 @@ class StatementListView(TableView):
         return {**public_columns({**key, **MONEY_COLUMNS, **notes}), **RUN_COLUMNS}
 
     def read(self, version: DataVersion, **address: Any) -> Frames:
-        parties = self.asked.get("party", self.parties)
-        if self.parties is not None and not set(parties) <= set(self.parties):
+        named = self.asked.get("party", [])
+        parties = named or self.parties
+        if self.parties is not None and not set(named) <= set(self.parties):
             raise PermissionDenied("You may see only your own parties' statements.")
         return (
             with_runs(
@@ -104,7 +105,7 @@ class StatementSerializer(Document):
     settlement_date = serializers.DateField()
     run = RunSerializer()
     statement = LinesSerializer()
-    partial = serializers.BooleanField()
+    partial = serializers.BooleanField()  # type: ignore[assignment]
     notes = serializers.CharField(allow_null=True)
     prices_used = serializers.CharField()
     reconciles_run = serializers.IntegerField(allow_null=True, help_text="The run whose bill this corrects.")
@@ -187,10 +188,8 @@ class FormulaListView(DocumentView):
 
 
 def _workings_route(level: str) -> URLPattern:
-    view: Any = type(
-        "WorkingsView", (WorkingsView,), {"__doc__": f"Workings: {_LEVELS[level]}.", "level": level}
-    )
-    return path(f"parties/<path:party>/statements/<date>/{level.replace('_', '-')}", view.as_view())
+    view = view_with(WorkingsView, f"Workings: {_LEVELS[level]}.", level=level)
+    return path(f"parties/<path:party>/statements/<str:date>/{level.replace('_', '-')}", view)
 
 
 # A party's id is anyone's text, and may hold a slash.
@@ -198,5 +197,5 @@ urlpatterns = [
     path("statements", StatementListView.as_view()),
     path("statements/formulas", FormulaListView.as_view()),
     *map(_workings_route, _LEVELS),
-    path("parties/<path:party>/statements/<date>", StatementView.as_view()),
+    path("parties/<path:party>/statements/<str:date>", StatementView.as_view()),
 ]

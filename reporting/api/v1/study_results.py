@@ -7,6 +7,7 @@ import polars as pl
 from django.urls import URLPattern, path
 from rest_framework.exceptions import NotFound, ValidationError
 
+from reporting.api.v1.base import view_with
 from reporting.api.v1.errors import ConflictError
 from reporting.api.v1.fields import NumberField
 from reporting.api.v1.serializers import Parameters
@@ -86,9 +87,8 @@ class VariantTableView(_ResultView):
 
 
 def _route(name: str, description: str, reader: _Reader, access: Access) -> URLPattern:
-    attributes = {"__doc__": description, "reader": reader, "access": access}
-    view: Any = type("VariantTableView", (VariantTableView,), attributes)
-    return path(f"studies/<int:study>/{name}", view.as_view())
+    view = view_with(VariantTableView, description, reader=reader, access=access)
+    return path(f"studies/<int:study>/{name}", view)
 
 
 urlpatterns = [

@@ -18,8 +18,8 @@ from reporting.api.v1.base import ApiView
 from reporting.api.v1.fields import NameField, NamesField
 from reporting.api.v1.serializers import AnyField, Parameters, with_fields
 from reporting.api.versions import DataVersion
-from reporting.market.downloads import FORMATS, SIMULATED_FIELD, stream_download
-from reporting.runs.exports import RECOMPUTED_FIELD, public_name
+from reporting.market.downloads import FORMATS, RECOMPUTED_FIELD, SIMULATED_FIELD, stream_download
+from reporting.runs.exports import public_name
 
 Frames = Iterable[pl.DataFrame]
 

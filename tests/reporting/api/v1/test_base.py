@@ -42,6 +42,7 @@ METERS = "datasets/metered-volumes"
         (f"{PRICES}?settlementPeriod=51", 400, "settlementPeriod: Ensure this value is less"),
         (f"{PRICES}?priceDerivationCode=%00", 400, "Null characters"),
         (f"{PRICES}?asOfLoad=99999999", 400, "The latest load is"),
+        (f"{PRICES}/history?load=99999999", 400, "load: The latest load is"),
         (f"{PRICES}?aggregate=day&columns=dataset", 400, "An aggregate has columns of its own."),
         (f"{PRICES}?{'a=1&' * 1001}", 400, "number of GET/POST parameters"),
         ("datasets/system_price", 404, "Did you mean /api/v1/datasets/system-prices?"),
@@ -52,6 +53,7 @@ METERS = "datasets/metered-volumes"
     ids=lambda value: str(value)[:50],
 )
 def test_a_refusal_says_what_is_wrong_in_one_shape(path, status, words):
+    store(prices.SYSTEM_PRICES, price(1.0))
     response = STRANGER.get(path, Accept="text/html")
     error = response.json()
     assert list(error) == ["status", "code", "message", "faults"]

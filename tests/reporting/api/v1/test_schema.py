@@ -4,6 +4,7 @@ import os
 
 import pytest
 import schemathesis
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
@@ -13,7 +14,7 @@ from schemathesis.specs.openapi import checks
 from reporting.config.wsgi import application
 from reporting.market.datasets import DATASETS, parties
 from tests.reporting import small_market
-from tests.reporting.api.v1.callers import STRANGER, staff
+from tests.reporting.api.v1.callers import ROOT, STRANGER, staff
 from tests.reporting.api.v1.markets import store_every_dataset
 from tests.reporting.rows import DAY, settle, store
 
@@ -29,8 +30,8 @@ CHECKS = [
 _SAMPLE = {"stack", "frequency", "bm-units", "metered-volumes"}
 
 
-def test_the_schema_is_valid(tmp_path):
-    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
+def test_the_schema_is_made_without_a_warning(tmp_path):
+    call_command("spectacular", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
     assert "/api/v1/datasets/system-prices:" in (tmp_path / "schema.yaml").read_text()
 
 
@@ -44,7 +45,10 @@ def fill_the_site(administrator):
     study = administrator.post("studies", {"from": str(DAY), "to": str(DAY), "rules": "p26"}).json()
     assert (run.status, study["status"]) == ("complete", "complete")
     store_every_dataset()
-    return {"run": run.id, "study": study["id"], "party": "ALDER", "date": str(DAY), "upload": 1}
+    upload = administrator.client.post(
+        f"{ROOT}uploads", {"file": SimpleUploadedFile("empty.csv", b"")}
+    ).json()
+    return {"run": run.id, "study": study["id"], "party": "ALDER", "date": str(DAY), "upload": upload["id"]}
 
 
 @pytest.mark.django_db(transaction=True)
@@ -62,6 +66,7 @@ def test_no_request_gets_a_server_error_or_an_answer_outside_the_schema():
                 answered.add(case.operation.label)
 
     schema = schemathesis.openapi.from_wsgi("/api/v1/schema", application)
+    schema.validate()
     operations = [result.ok() for result in schema.get_all_operations()]
     for operation in operations:
         address = {each.name: real[each.name] for each in operation.path_parameters}
@@ -69,8 +74,7 @@ def test_no_request_gets_a_server_error_or_an_answer_outside_the_schema():
         call(operation.Case(path_parameters=address, query=query))
         if EXAMPLES or not set(operation.path.split("/")) & (DATASETS.keys() - _SAMPLE):
             fuzz(operation, address, call)
-    unanswered = {each.label for each in operations if each.method == "get"} - answered
-    assert unanswered == {"GET /api/v1/uploads/{upload}"} - answered
+    assert {each.label for each in operations if each.method == "get"} <= answered
 
 
 def fuzz(operation, real_address, call):
