@@ -8,7 +8,8 @@ SwaggerUIBundle({
   defaultModelsExpandDepth: -1,
   validatorUrl: null, // it would send the schema's address to another site
   requestInterceptor(request) {
-    request.headers["X-CSRFToken"] = explorer.dataset.csrf; // a signed-in user needs no token here
+    // With this, a signed-in user needs no API token here.
+    if (request.method === "POST") request.headers["X-CSRFToken"] = explorer.dataset.csrf;
     return request;
   },
 });

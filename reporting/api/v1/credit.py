@@ -5,9 +5,12 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from reporting.api.v1.base import DocumentView
+from reporting.api.v1.errors import ConflictError
 from reporting.api.v1.fields import DateField
 from reporting.api.v1.serializers import Document, Parameters
 from reporting.api.versions import DataVersion
+from reporting.market.datasets.parties import CREDIT_ASSESSMENT_PRICES
+from reporting.market.queries import read_rows
 from reporting.notices.instructions.queries import cases_in_material_doubt
 from reporting.parties.access import Access
 from reporting.runs.credit import assess_credit
@@ -69,6 +72,8 @@ class CreditView(DocumentView):
     def read(self, version: DataVersion, **address: Any) -> Any:
         today, period = period_at(timezone.now())
         day = self.asked.get("date") or last_statement_date(address["party"]) or today
+        if read_rows(CREDIT_ASSESSMENT_PRICES, effective_date__lte=day).is_empty():
+            raise ConflictError(f"No Credit Assessment Price is in effect on {day}.")
         credit = assess_credit(day, [address["party"]], as_of_period=period if day == today else None)
         return {
             **credit.parties.row(0, named=True),

@@ -1,6 +1,7 @@
 """A route for each declared dataset, and one for its history."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from functools import cache
 from typing import Any, ClassVar
 
@@ -15,6 +16,7 @@ from reporting.api.v1.base import view_with
 from reporting.api.v1.fields import (
     LARGEST_ID,
     MOST_PERIODS,
+    DateField,
     FlagField,
     NumberField,
     RepeatedField,
@@ -108,7 +110,7 @@ class HistoryView(DatasetView):
 
 
 def _filters(dataset: Dataset) -> Iterator[tuple[str, AnyField]]:
-    """One for each stored text, whole number and flag."""
+    """One for each stored text, date, whole number and flag."""
     for name, column in {**dataset.fields, **dataset.extra_fields}.items():
         if isinstance(column, str) and (each := _filter_value(column, dataset.types[column])):
             yield name, RepeatedField(each, source=f"{column}__in")
@@ -119,9 +121,8 @@ def _filter_value(column: str, dtype: Any) -> AnyField | None:
         return NumberField(1, MOST_PERIODS)
     if dtype in (pl.Int32, pl.Int64):
         return NumberField(-LARGEST_ID, LARGEST_ID)
-    if dtype == pl.Boolean:
-        return FlagField()
-    return TextField() if dtype == pl.String else None
+    kinds = {bool: FlagField, date: DateField, str: TextField}
+    return kinds[dtype.to_python()]() if dtype.to_python() in kinds else None
 
 
 def _routes(dataset: Dataset) -> Iterator[URLPattern]:

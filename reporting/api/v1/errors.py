@@ -8,6 +8,7 @@ from typing import Any
 from django.core.exceptions import PermissionDenied, SuspiciousOperation
 from django.http import Http404
 from rest_framework import exceptions, serializers
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
@@ -54,7 +55,7 @@ def suggestion(wrong: str, names: Iterable[str]) -> str:
 
 
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
-    refusal = _as_refusal(error)
+    refusal = _as_refusal(error, context["request"])
     if refusal is None or (response := exception_handler(refusal, context)) is None:
         return None
     if isinstance(refusal, exceptions.ValidationError):
@@ -77,7 +78,7 @@ def _letters(name: str) -> str:
     return "".join(filter(str.isalnum, name.lower()))
 
 
-def _as_refusal(error: Exception) -> exceptions.APIException | None:
+def _as_refusal(error: Exception, request: Request) -> exceptions.APIException | None:
     match error:
         case exceptions.APIException():
             return error
@@ -88,7 +89,9 @@ def _as_refusal(error: Exception) -> exceptions.APIException | None:
         case CashoutError() | RulesError() | SuspiciousOperation():
             return exceptions.ValidationError(str(error))
         case SettlementError():
-            return ConflictError(f"The stored data cannot give these figures: {error}")
+            # The fault may be in another party's data.
+            cause = f": {error}" if request.user.is_staff else ". Staff who ask are told why."
+            return ConflictError(f"The stored data cannot give these figures{cause}")
     return None
 
 

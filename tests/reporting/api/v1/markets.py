@@ -1,11 +1,14 @@
 """Some rows of every dataset."""
 
+from datetime import timedelta
+
 from reporting.market.datasets import DATASETS
 from reporting.market.models.base import DatasetChange
 from tests.reporting.api.insights.markets import UNIT, moment, store_market
 from tests.reporting.rows import DAY, store
 
 _AWKWARD_TEXT = '=1+1, "quoted" £'
+_LONG_BEFORE = DAY - timedelta(days=90)  # these rows make no sense together, so no day of interest meets them
 _VALUES = {
     "bm_unit": UNIT,
     "end_at": moment(30),
@@ -23,5 +26,5 @@ def store_every_dataset():
 
 
 def _value(dtype):
-    by_type = {"str": _AWKWARD_TEXT, "float": 0.1 + 0.2, "int": 1, "bool": False, "date": DAY}
+    by_type = {"str": _AWKWARD_TEXT, "float": 0.1 + 0.2, "int": 1, "bool": False, "date": _LONG_BEFORE}
     return by_type.get(dtype.to_python().__name__, moment(0))

@@ -42,6 +42,7 @@ def test_every_download_loads_back_unchanged(file_format, tmp_path):
         ("", [1, 2, 48, 101]),
         ("from=2024-07-01&to=2024-07-01", [1, 2, 48]),
         ("from=2024-07-02", [101]),
+        ("settlementDate=2024-07-02", [101]),
         ("to=2024-06-30", []),
         # In summer the day starts at 23:00 UTC. A time range leaves out its end.
         ("from=2024-06-30T23:00Z&to=2024-06-30T23:30Z", [1]),
