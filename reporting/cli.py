@@ -42,15 +42,7 @@ def main() -> None:
     if command == "demo":
         _use_the_demo_home()
     try:
-        django.setup()
-        if sys.argv[1:] in ([], ["help"], ["--help"], ["-h"]):
-            print(_overview())
-            return
-        if command in _DJANGO_COMMANDS_THAT_NEED_TABLES:
-            migrate_if_needed()
-        elif command in _DJANGO_COMMANDS_THAT_NEED_A_HOME:
-            create_home()
-        execute_from_command_line(sys.argv)
+        _run(command)
     except ImproperlyConfigured as error:
         sys.exit(f"cashout: {error}")
     except OperationalError as error:
@@ -62,6 +54,18 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         sys.exit(f"cashout: {error}")
+
+
+def _run(command: str) -> None:
+    django.setup()
+    if sys.argv[1:] in ([], ["help"], ["--help"], ["-h"]):
+        print(_overview())
+        return
+    if command in _DJANGO_COMMANDS_THAT_NEED_TABLES:
+        migrate_if_needed()
+    elif command in _DJANGO_COMMANDS_THAT_NEED_A_HOME:
+        create_home()
+    execute_from_command_line(sys.argv)
 
 
 def _overview() -> str:

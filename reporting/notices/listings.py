@@ -99,7 +99,8 @@ def notice_rows(found: list[tuple[Notice, Thread]], now: datetime) -> pl.DataFra
 
 def instruction_rows(board: Board, search: Search, now: datetime) -> pl.DataFrame:
     """`run_ids` are the complete runs that settled it again."""
-    settled = [(each.case.notice_key, each.run.id) for each in read_cases() if each.run and each.is_settled]
+    cases = read_cases() if board.threads else []  # the API's schema is made with no database
+    settled = [(each.case.notice_key, each.run.id) for each in cases if each.run and each.is_settled]
     rows = [
         {
             "key": thread.key,
