@@ -116,10 +116,11 @@ def test_tasks_are_delivered_twice(site, undisturbed):
 
 def test_a_study_in_every_slot_gives_way_to_a_run_and_is_not_queued_again(site, undisturbed_study):
     with site.gates_shut(STUDIES, *DAYS) as open_gate:
-        for day in DAYS[:2]:
-            site.start("studies", **STUDY, **{"from": str(day), "to": str(day)})
+        with site.worker.paused():
+            for day in DAYS[:2]:
+                site.start("studies", **STUDY, **{"from": str(day), "to": str(day)})
+            site.sql("UPDATE studies_study SET started_by_id = NULL")  # a user may have only two running
         site.wait_for_held_tasks(2)
-        site.sql("UPDATE studies_study SET started_by_id = NULL")  # a user may have only two running
         long_study = site.start("studies", **STUDY)
         market.call(site.installation, market.resume_three_times)
         with site.queue.connect() as queue:
