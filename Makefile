@@ -12,6 +12,9 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(VENV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
 
+benchmarks: $(VENV)/.installed-test
+	$(VENV)/bin/python -m tests.benchmarks $(ONLY)
+
 lint: $(VENV)/.installed-lint
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .

@@ -1,0 +1,17 @@
+"""Every benchmark in turn, each in a process of its own. Set DATABASE_URL and REDIS_URL."""
+
+import subprocess
+import sys
+
+from tests.processes import DATABASE_URL, REDIS_URL
+
+BENCHMARKS = ["pricing", "engine", "stored_day", "study", "loading", "api", "downloads", "pages", "load"]
+
+if not (DATABASE_URL and REDIS_URL):
+    sys.exit("Set DATABASE_URL and REDIS_URL. The benchmarks make databases and keys of their own there.")
+failed = []
+for name in sys.argv[1:] or BENCHMARKS:
+    print(f"\n== {name}", flush=True)
+    if subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}"], check=False).returncode:
+        failed.append(name)
+sys.exit(f"Did not finish: {', '.join(failed)}" if failed else 0)
