@@ -10,10 +10,12 @@ from reporting.commands.base import CashoutCommand
 from reporting.commands.output import as_file, progress_bar
 from reporting.ingest.files import find_files
 from reporting.ingest.reading import read_file
+from reporting.market.datasets import Dataset
 from reporting.market.downloads import SIMULATED_FIELD
 from reporting.runs.inputs import inputs_from_tables
+from reporting.wording import count
 from settlement.market import MarketInputs
-from settlement.rules import Rules, parse_rules
+from settlement.rules import REGIMES, Rules, parse_rules
 
 
 class FileCommand(CashoutCommand):
@@ -21,7 +23,10 @@ class FileCommand(CashoutCommand):
     is_simulated = False
 
     def chosen_rules(self, options: dict[str, Any]) -> Rules:
-        return parse_rules(options["rules"], dict(options["overrides"]))
+        rules = parse_rules(options["rules"], dict(options["overrides"]))
+        if regime := REGIMES.get(rules.regime):
+            self.note(f"Rules: {rules}. {regime.title}, as on {regime.start_date}, whatever the date.")
+        return rules
 
     def read_market(self, paths: Sequence[Path]) -> MarketInputs:
         with progress_bar() as progress:
@@ -34,7 +39,14 @@ class FileCommand(CashoutCommand):
         self.is_simulated = any(reading.simulated for reading in readings.values())
         if self.is_simulated:
             self.note("These figures come from simulated data.")
-        return inputs_from_tables(table for reading in readings.values() for table in reading.tables)
+        tables = (table for reading in readings.values() for table in reading.tables)
+        return inputs_from_tables(tables, self._note_superseded)
+
+    def _note_superseded(self, dataset: Dataset, row_count: int) -> None:
+        self.note(
+            f"{dataset.title}: left out {count(row_count, 'row')}, superseded by a later version. "
+            "Rows that belong together must be in one file, with one time."
+        )
 
     def write_file(self, rows: pl.DataFrame, output_format: str) -> None:
         marks = {SIMULATED_FIELD: True} if self.is_simulated else {}

@@ -62,6 +62,8 @@ def apportion(cells: Cells, findings: Findings) -> Iterator[Portion]:
         portions = list(_side_by_side(coded, dataset, names))
         used = {*marks.values(), *(header for each in portions for header in each.headers.values())}
         unused = [header for header in names if header not in used and cells.meanings.get(header) != ""]
+        if coded.frame.height < cells.frame.height:  # the empty ones are another dataset's
+            unused = [header for header in unused if coded.frame[header].count()]
         findings.ignored_columns |= dict.fromkeys(unused)
         yield from portions
 

@@ -18,6 +18,7 @@ from reporting.ingest.errors import FileError
 from reporting.ingest.formats.detection import read_cells
 from reporting.ingest.layouts import apportion
 from reporting.ingest.reports import describe_findings
+from reporting.ingest.shorthand import spell_out
 from reporting.ingest.spool import ROWS_IN_MEMORY, Spool
 from reporting.ingest.unpacking import Member, unpack
 from reporting.ingest.values.numbers import NumberReader
@@ -119,7 +120,7 @@ def _spool_member(member: Member, scratch: Path, findings: Findings, progress: P
             if portion.cells.frame.height:
                 spool = spools.setdefault(portion.dataset, Spool(portion.dataset, scratch))
                 rows = convert(portion.cells, portion.dataset, portion.headers, numbers, findings)
-                spool.add(rows, portion.headers)
+                spool.add(spell_out(portion.dataset, rows, findings), portion.headers)
     return list(spools.values())
 
 

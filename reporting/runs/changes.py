@@ -4,19 +4,21 @@ from dataclasses import dataclass
 from datetime import date
 
 import polars as pl
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 
 from reporting.database.frames import read_frame
 from reporting.market.datasets import Dataset
 from reporting.market.datasets.prices import SYSTEM_PRICES
-from reporting.market.models.base import DatasetChange
+from reporting.market.models.base import DatasetChange, Row
 from reporting.parties.rows import visible_to
-from reporting.runs.inputs import SOURCES, lookups_for
+from reporting.runs.inputs import PRICE_SOURCES, RAW_PRICE_SOURCES, SOURCES, lookups_for
 from reporting.runs.models import Run, RunDay
 from reporting.runs.queries import read_prices, read_statements, visible_days
 from reporting.runs.verification import COMPARED
+from settlement.calendar import ONE_DAY, day_start
 from settlement.charges import reconcile
 from settlement.charges.columns import LINES
+from settlement.market import StackSource
 from settlement.schema import PERIOD_KEY
 
 INPUT_CHANGE_COLUMNS = ["dataset", "row", "field", "before", "after"]
@@ -54,18 +56,31 @@ def compare_runs(before: Run, after: Run, parties: list[str] | None) -> RunCompa
 
 
 def has_newer_inputs(days: QuerySet[RunDay]) -> bool:
-    """Whether any load since a day's run may have changed what it was worked out from."""
+    """Whether any load since a day's run has changed what its prices were worked out from."""
     settled = list(days.values_list("settlement_date", "run__as_of_load_id"))
     changes = DatasetChange.objects.filter(
-        Q(new__gt=0) | Q(revised__gt=0),
-        load__gt=min((as_of for _, as_of in settled), default=0),
-        dataset__in=[dataset.name for dataset in SOURCES.values() if dataset is not SYSTEM_PRICES],
-    ).values_list("load_id", "first_date", "last_date")
-    return any(
-        load_id > as_of and (first or day) <= day <= (last or day)
-        for day, as_of in settled
-        for load_id, first, last in changes
+        Q(new__gt=0) | Q(revised__gt=0), load__gt=min((as_of for _, as_of in settled), default=0)
     )
+    last_loads = dict(changes.values_list("dataset").annotate(Max("load_id")))
+    from_raw_data = set(
+        days.filter(prices__stack_source=StackSource.RAW).values_list("settlement_date", flat=True).distinct()
+    )
+    return any(
+        _rows_near(dataset, day).filter(load__gt=as_of, superseded_by=None).exists()
+        for day, as_of in settled
+        for dataset in [*PRICE_SOURCES, *(RAW_PRICE_SOURCES if day in from_raw_data else [])]
+        if dataset is not SYSTEM_PRICES and last_loads.get(dataset.name, 0) > as_of
+    )
+
+
+def _rows_near(dataset: Dataset, day: date) -> QuerySet[Row]:
+    """A run reads all demand control, of which only that from the day or the one before can bear on it."""
+    lookups = lookups_for(dataset, day, day)
+    if not lookups and dataset.is_dated:
+        lookups = {"settlement_date__range": (day - ONE_DAY, day)}
+    elif not lookups:
+        lookups = {"start_at__range": (day_start(day - ONE_DAY), day_start(day + ONE_DAY))}
+    return dataset.model.objects.filter(**lookups)
 
 
 def _rule_changes(before_days: QuerySet[RunDay], after_days: QuerySet[RunDay]) -> pl.DataFrame:

@@ -65,6 +65,9 @@ _EXCHANGES = {
     "supplied_neutral_prices": interventions.SUPPLIED_NEUTRAL_PRICES,
 }
 SOURCES: dict[str, Dataset] = _PUBLISHED | _EVENTS | _RAW | _LIMITS | _PARTIES | _EXCHANGES
+# What a published stack's price rests on, and what a stack from raw data needs as well.
+PRICE_SOURCES = [*_PUBLISHED.values(), *_EVENTS.values()]
+RAW_PRICE_SOURCES = [*_RAW.values(), units.LOSS_MULTIPLIERS, parties.METERED_VOLUMES]
 
 _DATE_FIELD = PERIOD_KEY[0]
 # A day can be settled if it has rows of any of these.
@@ -188,13 +191,18 @@ def lookups_for(dataset: Dataset, first_date: date, last_date: date) -> dict[str
     return {"settlement_date__range": (first_date, last_date)} if dataset.is_dated else {}
 
 
-def inputs_from_tables(tables: Iterable[Table]) -> MarketInputs:
-    """As if the tables were loaded in turn and read back."""
+def inputs_from_tables(
+    tables: Iterable[Table], on_superseded: Callable[[Dataset, int], None] | None = None
+) -> MarketInputs:
+    """As if the tables were loaded in turn and read back. `on_superseded` is told how many rows were lost."""
     by_dataset: defaultdict[Dataset, list[Table]] = defaultdict(list)
     for table in tables:
         by_dataset[table.dataset].append(table)
     held = {name: replay(dataset, by_dataset[dataset]) for name, dataset in SOURCES.items()}
     standing = {name: rows.filter(pl.col("superseded_by_id").is_null()) for name, rows in held.items()}
+    for name, rows in held.items():
+        if on_superseded and (lost := rows.height - standing[name].height):
+            on_superseded(SOURCES[name], lost)
     standing["price_adjusters"] = _fill_adjusters(standing["price_adjusters"], held["published_prices"])
     return _assemble(standing, None)
 
@@ -215,10 +223,9 @@ def _usable(name: str, rows: pl.DataFrame) -> pl.DataFrame:
 
 def _fill_adjusters(net_adjustments: pl.DataFrame, price_history: pl.DataFrame) -> pl.DataFrame:
     """Insights repeats the adjusters beside each price. They outlast a Portal price, which has none."""
+    has_either = pl.any_horizontal(pl.col("buy_price_adjustment", "sell_price_adjustment").is_not_null())
     beside_prices = (
-        price_history.drop_nulls(["buy_price_adjustment", "sell_price_adjustment"])
-        .sort("published_at", "load_id")
-        .pipe(PRICE_ADJUSTERS.conform)
+        price_history.filter(has_either).sort("published_at", "load_id").pipe(PRICE_ADJUSTERS.conform)
     )
     return pl.concat([beside_prices, PRICE_ADJUSTERS.conform(net_adjustments)]).unique(
         PERIOD_KEY, keep="last"

@@ -36,21 +36,31 @@ def latest_date_settled() -> date | None:
 
 
 def last_bills_before(run: Run) -> dict[date, int]:
-    """For each date, the RunDay whose bill this run corrects: the newest of the nearest earlier type.
+    """For each date, the RunDay whose bill this run corrects: the last that was made, of whatever type.
 
-    A repeated run takes the place of the first, except DF, of which each dispute may bring another.
+    So a day's bills add up to its last statement even if the timetable was not kept. A run that repeats the
+    last one takes its place, except DF, of which each dispute may bring another.
     """
     if not run.is_billed:
         return {}
-    order = [each.value for each in RunType if each.is_billed]
-    earlier = order if run.run_type == RunType.DF else order[: order.index(str(run.run_type))]
     bills = visible_days().filter(
-        run__in_force=True, run__run_type__in=earlier, settlement_date__range=(run.first_date, run.last_date)
+        run__in_force=True,
+        run__run_type__in=[each.value for each in RunType if each.is_billed],
+        settlement_date__range=(run.first_date, run.last_date),
     )
-    found = bills.values_list("settlement_date", "run__run_type", "id")
-    return {
-        day: day_id for day, _, day_id in sorted(found, key=lambda row: (order.index(str(row[1])), row[2]))
+    found = list(bills.values_list("id", "reconciles", "settlement_date", "run__run_type"))
+    corrects = {day_id: earlier for day_id, earlier, _, _ in found}
+
+    def place_in_chain(day_id: int) -> int:
+        return 1 + place_in_chain(earlier) if (earlier := corrects.get(day_id)) else 0
+
+    # Runs that overlap do not finish in the order of their ids.
+    in_order = sorted(found, key=lambda row: (place_in_chain(row[0]), row[0]))
+    last_bills = {
+        day: earlier if run_type == run.run_type != RunType.DF else day_id
+        for day_id, earlier, day, run_type in in_order
     }
+    return {day: day_id for day, day_id in last_bills.items() if day_id}
 
 
 def read_prices(days: QuerySet[RunDay]) -> pl.DataFrame:

@@ -7,7 +7,9 @@ import polars as pl
 from reporting.runs.models import Run, Statement
 from reporting.runs.queries import read_prices, visible_days
 from reporting.wording import count
-from settlement.market import PriceSource, StackSource
+from settlement.market import PricedMarket, PriceSource, StackSource
+from settlement.market.periods import outside, periods_in
+from settlement.schema import PERIOD_KEY
 
 _STACK_SOURCES = {StackSource.PUBLISHED.value: "published stacks", StackSource.RAW.value: "raw data"}
 
@@ -22,6 +24,18 @@ def describe_prices(prices: pl.DataFrame) -> list[str]:
     missing = Counter(name for names in prices["missing_inputs"].drop_nulls() for name in names.split(", "))
     lacking = ", ".join(f"{name} ({count(number, 'period')})" for name, number in missing.most_common())
     return [f"Recomputed {origin}.", *([f"Not held, so priced without: {lacking}."] if missing else [])]
+
+
+def describe_unpriced(market: PricedMarket) -> list[str]:
+    raw = periods_in(market.inputs.physical_notifications, market.inputs.pairs)
+    unpriced = outside(raw, market.prices).sort(PERIOD_KEY)
+    if unpriced.is_empty() or market.choices.stack_source is StackSource.PUBLISHED:
+        return []
+    day, period = unpriced.row(0)
+    return [
+        f"Not priced, for want of acceptances or bid-offer pairs: {count(unpriced.height, 'period')}, "
+        f"from {day} period {period}."
+    ]
 
 
 def describe_billing_prices(periods: pl.DataFrame) -> str:
@@ -48,4 +62,9 @@ def summarise_run(run: Run) -> list[str]:
             f"Made {count(number, 'statement')}"
             + (f", {partial:,} partial: each says why." if partial else ".")
         )
+        corrected = Run.objects.filter(id__in=days.values("reconciles__run")).order_by("id")
+        if names := ", ".join(map(str, corrected)):
+            lines.append(f"Bills the difference from {names}.")
+    if not run.in_force:
+        lines.append("These are not the rules in force, so it bills nothing and is not verified.")
     return lines

@@ -71,8 +71,9 @@ def describe_gaps(gaps: pl.DataFrame, by: Sequence[str], *, name_units: bool = T
     """For each group: `partial`, and `notes` with a line for each cause."""
     messages = {cause.value: message for cause, message in (OMISSIONS | ASSUMPTIONS).items()}
     units = pl.col("bm_unit").drop_nulls().unique().sort()
+    period = pl.col("settlement_period") if "settlement_date" in by else pl.struct(PERIOD_KEY)
     causes = gaps.group_by(*by, "cause").agg(
-        named=units.head(_UNITS_NAMED), unit_count=units.len(), count=pl.col("settlement_period").n_unique()
+        named=units.head(_UNITS_NAMED), unit_count=units.len(), count=period.n_unique()
     )
     details = [_unit_names() if name_units else _counted("unit_count", "unit")]
     if "settlement_period" not in by:

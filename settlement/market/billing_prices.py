@@ -1,5 +1,6 @@
 """Which price a bill is made at, where a period has both a published and a recomputed one."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from enum import StrEnum
@@ -59,15 +60,24 @@ def _priced_by_other_rules(market: PricedMarket) -> list[pl.DataFrame]:
     rows = []
     for day in market.prices["settlement_date"].unique():
         rule_set, in_force = market.rules.on(day), _in_force(day)
-        usual = {name: getattr(in_force, name) for names in acted_on for name in names}
-        if rule_set.tagging is not in_force.tagging or not replace(rule_set, **usual).prices_like(in_force):
+        if _prices_otherwise(rule_set, in_force):
             rows.append(market.prices.filter(settlement_date=day))
         rows += [
             frame.filter(settlement_date=day)
             for names, frame in acted_on.items()
-            if any(getattr(rule_set, name) != usual[name] for name in names)
+            if any(getattr(rule_set, name) != getattr(in_force, name) for name in names)
         ]
     return rows
+
+
+def dates_with_other_price_rules(market: PricedMarket, dates: Iterable[date]) -> list[date]:
+    """Those on which a published price is not the price that these rules would have given."""
+    return [day for day in dates if _prices_otherwise(market.rules.on(day), _in_force(day))]
+
+
+def _prices_otherwise(rule_set: RuleSet, in_force: RuleSet) -> bool:
+    usual = {name: getattr(in_force, name) for name in (*_EMERGENCY, *_DEMAND_CONTROL, *_DEFAULTS)}
+    return rule_set.tagging is not in_force.tagging or not replace(rule_set, **usual).prices_like(in_force)
 
 
 def _in_force(day: date) -> RuleSet:

@@ -14,7 +14,7 @@ from settlement.charges import (
 )
 from settlement.charges.columns import PARTY_DAY_KEY, UNIT_KEY
 from settlement.inputs import LOSS_MULTIPLIERS
-from settlement.market.billing_prices import billing_prices
+from settlement.market.billing_prices import billing_prices, dates_with_other_price_rules
 from settlement.market.deemed_offers import share_deemed_offers
 from settlement.market.periods import outside, within
 from settlement.market.prices import PricedMarket
@@ -27,12 +27,16 @@ _UNLOCATED = "No GSP Groups are known for a demand control event, so it is share
 _UNCOSTED = "No avoidable cost for an Emergency Instruction, so it is paid at the prevailing price."
 _UNCONFIRMED = "An Emergency Instruction has no confirmed replacements, so it is unpriced in the stack."
 _UNCORRECTED = "No stack is held to correct for an Emergency Instruction, so its published price is used."
+_UNREPRICED = "No stack is held to price under these rules, so the published price is used."
+_UNBALANCED = "The whole market's contracts do not sum to zero, so some are missing or have the wrong sign."
+_CONTRACT_TOLERANCE = 0.5  # MWh, for positions that were rounded one by one
 
 
 @dataclass(frozen=True, eq=False)
 class Bills:
     charges: Charges  # its periods also say which price was used, as price_source
     statements: Statements
+    notes: list[str]  # all that any statement says beyond the charges' own gaps
 
 
 def bill_market(market: PricedMarket) -> Bills | None:
@@ -49,8 +53,12 @@ def bill_market(market: PricedMarket) -> Bills | None:
     charges = compute_charges(completed, prices, market.rules, metering=metering)
     periods = join_by_period(charges.periods, prices.select(*PERIOD_KEY, "price_source"))
     statements = compute_statements(charges)
-    parties = _with_notes(statements.parties, _notes(market, shares, periods))
-    return Bills(replace(charges, periods=periods), replace(statements, parties=parties))
+    notes = _notes(market, shares, periods)
+    return Bills(
+        replace(charges, periods=periods),
+        replace(statements, parties=_with_notes(statements.parties, notes)),
+        notes["note"].unique(maintain_order=True).to_list(),
+    )
 
 
 def _completed(inputs: ChargeInputs, market: PricedMarket, shares: pl.DataFrame) -> ChargeInputs:
@@ -89,12 +97,18 @@ def _notes(market: PricedMarket, shares: pl.DataFrame, periods: pl.DataFrame) ->
     leads = market.inputs.units.select(source_id="bm_unit", party="lead_party")
     lacks_replacements = pl.col("missing_inputs").str.split(", ").list.contains("replacements")
     entered = market.party_data.stacks.actions.filter("entered")
+    published = periods.filter(price_source="published")
+    repriced_dates = dates_with_other_price_rules(market, published["settlement_date"].unique())
+    contracts = market.inputs.contract_positions.group_by(PERIOD_KEY).agg(pl.col("contract_volume").sum())
+    unbalanced = contracts.filter(pl.col("contract_volume").abs() > _CONTRACT_TOLERANCE)
     causes = {
         _UNSHARED: shares.filter(~is_shared),
         _UNLOCATED: shares.filter(is_shared, pl.col("gsp_groups").list.len() == 0),
         _UNCOSTED: market.party_data.paid.filter("lacks_avoidable_cost").join(leads, on="source_id"),
         _UNCONFIRMED: market.prices.filter(lacks_replacements),
-        _UNCORRECTED: within(entered, periods.filter(price_source="published")),
+        _UNCORRECTED: within(entered, published),
+        _UNREPRICED: published.filter(pl.col("settlement_date").is_in(repriced_dates)),
+        _UNBALANCED: within(unbalanced, periods.filter("whole_market")),
     }
     return pl.concat(
         within(rows, periods)

@@ -41,6 +41,9 @@ class Choices:
     whole_market: bool | None = None
     # Never bill at a published price where one was recomputed, so that two rule sets compare like with like.
     bill_at_recomputed_prices: bool = False
+    # A day with no acceptance has most likely not had them loaded. With this, such of its periods as have
+    # adjustment actions or a market index are priced from those.
+    price_without_acceptances: bool = False
     # Notifications and pairs are published ahead, so raw data is used only for periods that had ended by now.
     until: datetime | None = None
 

@@ -49,7 +49,7 @@ def assemble_stacks(inputs: MarketInputs, rules: Rules, choices: Choices) -> Sta
         ]
     )
     actions, lacking = emergency.add_instructions(held, built, inputs)
-    periods = pl.concat([published_periods, _priceable(raw, inputs)]).sort(PERIOD_KEY)
+    periods = pl.concat([published_periods, _priceable(raw, inputs, choices)]).sort(PERIOD_KEY)
     return Stacks(actions, periods, volumes, lacking)
 
 
@@ -73,7 +73,7 @@ def _covered_by_raw_data(inputs: MarketInputs, choices: Choices) -> pl.DataFrame
     return covered if choices.until is None else covered.filter(PERIOD_START + PERIOD_LENGTH <= choices.until)
 
 
-def _priceable(periods: pl.DataFrame, inputs: MarketInputs) -> pl.DataFrame:
+def _priceable(periods: pl.DataFrame, inputs: MarketInputs, choices: Choices) -> pl.DataFrame:
     """A day with no acceptance makes no stack, and nor does a period with no pairs on a day that has some."""
     if periods.is_empty():
         return periods
@@ -85,4 +85,8 @@ def _priceable(periods: pl.DataFrame, inputs: MarketInputs) -> pl.DataFrame:
         inputs.acceptances.select(moment.unique().alias(day)).select(settlement_date_of(pl.col(day)))
         for moment in (pl.col("start_at"), last_moment)
     )
-    return within(periods, pl.concat([with_pairs, notified_only])).join(accepted_days, on=day, how="semi")
+    submitted = within(periods, pl.concat([with_pairs, notified_only]))
+    priceable = submitted.join(accepted_days, on=day, how="semi")
+    if not choices.price_without_acceptances:
+        return priceable
+    return within(submitted, periods_in(priceable, inputs.adjustments, inputs.market_index))

@@ -66,9 +66,11 @@ DERIVATION_CODES = {
 
 
 def adjusted(price: pl.Expr, side: str, rules: RuleSet) -> pl.Expr:
+    return plus_adjuster(price, side) if rules.price_adjusters else price
+
+
+def plus_adjuster(price: pl.Expr, side: str) -> pl.Expr:
     """Adds BPA or SPA. One that is absent adds nothing here, and is reported as a missing input."""
-    if not rules.price_adjusters:
-        return price
     return (price + pl.col(f"{side}_price_adjustment").fill_null(0)).round(DECIMALS)
 
 
@@ -94,8 +96,8 @@ def derive_prices(periods: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
             system_sell_price=pl.coalesce(pl.when(code == row.code).then(row.sell_price) for row in table),
             buy_price_defaulted=code.is_in([row.code for row in table if row.buy_defaulted]),
             sell_price_defaulted=code.is_in([row.code for row in table if row.sell_defaulted]),
-            uses_buy_adjuster=_SHORT & _HAS_MAIN,
-            uses_sell_adjuster=_LONG & _HAS_MAIN,
+            uses_buy_adjuster=_SHORT & _HAS_MAIN & rules.price_adjusters,
+            uses_sell_adjuster=_LONG & _HAS_MAIN & rules.price_adjusters,
             uses_market_price=~_HAS_MAIN | market_replaces | (not rules.single_price),
         )
         .collect(engine="in-memory")

@@ -84,7 +84,7 @@ def _period_gaps(prices: pl.DataFrame, rules: RuleSet) -> Gaps:
     )
     lacks_scarcity_price = pl.col("has_stor") & pl.col("reserve_scarcity_price").is_null()
     return [
-        gap("price adjusters", prices, lacks_adjuster & rules.price_adjusters),
+        gap("price adjusters", prices, lacks_adjuster),
         gap(
             "market index", prices, pl.col("uses_market_price") & pl.col("has_market_index").ne_missing(True)
         ),

@@ -6,7 +6,7 @@ import polars as pl
 
 from settlement.calendar import period_count_of
 from settlement.pricing.availability import IS_OPEN_ALL_PERIOD, pair_availability
-from settlement.pricing.derivation import adjusted
+from settlement.pricing.derivation import adjusted, plus_adjuster
 from settlement.pricing.inputs import PriceInputs
 from settlement.pricing.missing import Gaps, gap
 from settlement.pricing.periods import join_by_period
@@ -43,10 +43,13 @@ def derive_two_averages(
     periods = periods.with_columns(price_derivation_code=pl.lit(None, pl.String), uses_market_price=False)
     for side in _SIDES:
         average = pl.col(f"{side.name}_average")
+        uses_adjuster = (
+            pl.when(average.is_null()).then(_adjusts_defaults(rules)).otherwise(rules.price_adjusters)
+        )
         periods = periods.with_columns(
             adjusted(average, side.name, rules).alias(side.price),
             average.is_null().alias(f"{side.name}_price_defaulted"),
-            (average.is_not_null() | _adjusts_defaults(rules)).alias(f"uses_{side.name}_adjuster"),
+            uses_adjuster.alias(f"uses_{side.name}_adjuster"),
         )
     prices, gaps = [], []
     for side in _SIDES:
@@ -59,6 +62,7 @@ def derive_two_averages(
 
 
 def _adjusts_defaults(rules: RuleSet) -> bool:
+    """P79 does, even under a regime whose averages have no adjusters."""
     return rules.default_price is DefaultPrice.AVAILABLE
 
 
@@ -82,7 +86,7 @@ def _default_prices(
     dearer = side.sign * pl.max_horizontal(side.sign * other_price, "cheapest_expense")
     from_pairs = pl.when(other_price.is_not_null()).then(dearer).otherwise(0.0)
     if _adjusts_defaults(rules):
-        from_pairs = adjusted(from_pairs, side.name, rules)
+        from_pairs = plus_adjuster(from_pairs, side.name)
     empty = join_by_period(empty, _cheapest_pairs(side, empty, stack, inputs.submitted_pairs, rules))
     uses_pairs = pl.col("borrowed").is_null() & other_price.is_not_null()
     gaps.append(gap("bid-offer pairs", empty, uses_pairs & pl.col("lacks_limits").is_null()))

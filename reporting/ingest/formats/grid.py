@@ -71,6 +71,10 @@ def read(grids: Iterator[pl.DataFrame], findings: Findings, separator: str | Non
     top = first.head(MOST_TITLE_ROWS).rows()
     position = max(range(len(top)), key=lambda index: likeness_to_a_header(top[index][1:]))
     header = top[position][1:]
+    if likeness_to_a_header(header) < 2 and legacy_csv.is_record(top[0][1:]):
+        findings.remarks["It has no HDR row, so nothing shows whether it is complete"] = None
+        yield from legacy_csv.read(chain([first], grids), findings, separator, is_extract=True)
+        return
     if likeness_to_a_header(header) < 2:
         start = quote((separator or ", ").join(cell for cell in top[0][1:] if cell))
         raise NoHeaderError(f"no row names the columns of a dataset. Row {top[0][0]} is {start}")

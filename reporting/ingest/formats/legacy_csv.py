@@ -38,11 +38,18 @@ def is_header(cells: Sequence[str | None]) -> bool:
     return bool(cells) and (cells[0] or "").strip().upper() == "HDR"
 
 
-def read(grids: Iterator[pl.DataFrame], findings: Findings, separator: str | None) -> Iterator[Cells]:
+def is_record(cells: Sequence[str | None]) -> bool:
+    return len(cells) > 2 and (cells[0] or "").strip() in (*_FIELDS, *_ACCEPTANCE_CODES)
+
+
+def read(
+    grids: Iterator[pl.DataFrame], findings: Findings, separator: str | None, *, is_extract: bool = False
+) -> Iterator[Cells]:
+    """An extract is some of a file's records, with no HDR, and so has no count to check."""
     uncounted: int | None = None  # records since the last footer, or None just after one
     for grid in grids:
         grid = grid.with_columns(_CODE.fill_null("").str.strip_chars().str.to_uppercase())
-        uncounted = _check_footers(grid, uncounted)
+        uncounted = None if is_extract else _check_footers(grid, uncounted)
         records = grid.filter(~_CODE.is_in(["HDR", "FTR"]))
         for (code,), rows in records.partition_by("0", as_dict=True).items():
             if not (code.isascii() and code.isalnum()):

@@ -4,12 +4,15 @@ from decimal import Decimal
 import pytest
 
 from reporting.errors import CashoutError
+from reporting.market.datasets.notices import DEMAND_CONTROL
 from reporting.market.datasets.prices import NET_ADJUSTMENTS, STACK, SYSTEM_PRICES
+from reporting.market.datasets.units import UNITS
 from reporting.runs import operations
 from reporting.runs.changes import compare_runs, has_newer_inputs
 from reporting.runs.models import RecomputedPrice, Run, Status
 from reporting.runs.queries import find_day, latest_days, read_prices, read_statements, visible_days
 from reporting.runs.statements import read_party_day
+from reporting.runs.summaries import summarise_run
 from reporting.runs.verification import compare_prices
 from settlement.rules import NamedRules
 from tests.reporting import small_market
@@ -74,6 +77,7 @@ def test_a_what_if_never_stands_for_the_day():
     assert read_prices(visible_days().filter(run=what_if))["system_buy_price"].to_list() == [60]
     assert latest_prices() == [70]
     assert not what_if.is_billed
+    assert "not the rules in force" in summarise_run(what_if)[-1]
 
 
 def test_a_run_with_a_bad_input_fails_whole_and_says_why():
@@ -148,6 +152,46 @@ def test_what_a_later_run_bills(earlier_runs, run_type, billed):
     small_market.correct_the_meters()
     settle(run_type=run_type)
     assert read_party_day(find_day(DAY), "ALDER").bill.get("net") == (billed and Decimal(billed))
+
+
+@pytest.mark.parametrize(
+    "run_types", [["SF", "R1", "SF", "R2"], ["R1", "SF", "R1"], ["SF", "R2", "R1", "RF"]]
+)
+def test_bills_out_of_turn_still_add_up_to_the_last_statement(run_types):
+    small_market.store_small_market()
+    days = []
+    for moved, run_type in enumerate(run_types):
+        small_market.store_meters({"T_ALDER-1": 200.0 - moved, "T_BIRCH-1": 100.0 + moved})
+        run = settle(run_type=run_type)
+        days.append(read_party_day(find_day(DAY), "ALDER"))
+    assert sum(day.bill["net"] for day in days) == days[-1].statement["net"]
+    assert f"Bills the difference from {days[-2].run_day.run}." in summarise_run(run)
+
+
+def test_a_repeated_reconciliation_corrects_the_same_bill_as_the_first():
+    small_market.store_small_market()
+    initial, _, repeat, later = (settle(run_type=each).days.get() for each in ("SF", "R1", "R1", "R2"))
+    assert (repeat.reconciles, later.reconciles) == (initial, repeat)
+
+
+def test_loads_that_cannot_move_a_day_s_price_leave_it_fresh():
+    store(STACK, action(10, 50))
+    settle()
+    store(UNITS, {"bm_unit": "T_ALDER-1", "lead_party": "ALDER"})
+    small_market.store_contracts("ALDER")
+    store(STACK, *(action(10, 60, settlement_date=day) for day in (DAY - timedelta(days=1), NEXT_DAY)))
+    instruction = {
+        "message_id": "1",
+        "revision_number": 1,
+        "demand_control_id": "1",
+        "instruction_sequence": 1,
+    }
+    store(
+        DEMAND_CONTROL, instruction | {"start_at": at(12, day=NEXT_DAY), "level": 100.0, "distributor": "A"}
+    )
+    assert not has_newer_inputs(latest_days(DAY, DAY))
+    store(DEMAND_CONTROL, instruction | {"start_at": at(12), "level": 100.0, "distributor": "A"})
+    assert has_newer_inputs(latest_days(DAY, DAY))
 
 
 def test_a_comparison_shows_what_moved_and_why():

@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
@@ -9,9 +10,10 @@ from reporting.commands.output import as_table
 from reporting.errors import CashoutError
 from reporting.runs.exports import export_statements
 from reporting.runs.statements import LINE_TITLES, total_over_days
-from reporting.runs.summaries import describe_billing_prices
-from settlement.charges import describe_gaps, in_pounds
-from settlement.market import Choices, bill_market, price_market
+from reporting.runs.summaries import describe_billing_prices, describe_prices
+from settlement.charges import describe_gaps, in_pounds, pounds
+from settlement.market import Bills, Choices, PricedMarket, PriceSource, bill_market, price_market
+from settlement.market.periods import within
 
 _COLUMNS = {"Party": pl.col("party"), **{title: pl.col(line) for line, title in LINE_TITLES.items()}}
 
@@ -45,16 +47,24 @@ class Command(FileCommand):
             )
         else:
             self.write_file(export_statements(totals), output_format)
-        self.note(describe_billing_prices(bills.charges.periods))
-        gaps = bills.charges.gaps.with_columns(everyone=True)
-        for note in [
-            *describe_gaps(gaps, ["everyone"])["notes"],
-            *bills.charges.periods["own_data_reason"].drop_nulls().head(1),
-        ]:
+        for note in _notes(market, bills):
             self.note(note)
-        for refusal in bills.charges.refused_notifications.iter_rows(named=True):
-            self.note(
-                "Refused {reference} for {settlement_date} period {settlement_period}: {reason}".format(
-                    **refusal
-                )
-            )
+
+
+def _notes(market: PricedMarket, bills: Bills) -> Iterator[str]:
+    periods = bills.charges.periods
+    yield describe_billing_prices(periods)
+    recomputed = within(market.prices, periods.filter(price_source=PriceSource.RECOMPUTED.value))
+    if recomputed.height:
+        yield from describe_prices(recomputed)
+    if operator_pence := bills.statements.system_operator["system_operator_cashflow"].sum():
+        yield f"The nets sum to zero with the system operator's cashflow, {pounds(int(operator_pence))}."
+    yield from describe_gaps(bills.charges.gaps.with_columns(everyone=True), ["everyone"])["notes"]
+    yield from bills.notes
+    for reason in periods["own_data_reason"].drop_nulls().head(1):
+        is_judged = market.choices.whole_market is None
+        yield f"{reason}." + (" If this is the whole market, give --whole-market." if is_judged else "")
+    for refusal in bills.charges.refused_notifications.iter_rows(named=True):
+        yield "Refused {reference} for {settlement_date} period {settlement_period}: {reason}".format(
+            **refusal
+        )

@@ -8,7 +8,7 @@ from reporting.commands.files import FileCommand
 from reporting.commands.output import as_table, fixed
 from reporting.errors import CashoutError
 from reporting.runs.exports import export_prices, export_stack
-from reporting.runs.summaries import describe_prices
+from reporting.runs.summaries import describe_prices, describe_unpriced
 from settlement.market import Choices, price_market
 from settlement.pricing import rank_stack
 
@@ -49,18 +49,24 @@ class Command(FileCommand):
 
     def handle(self, *, stack: bool, output_format: str, **options: Any) -> None:
         rules = self.chosen_rules(options)
-        market = price_market(
-            self.read_market(options["paths"]), rules, Choices(stack_source=options["stack_source"])
-        )
+        choices = Choices(stack_source=options["stack_source"], price_without_acceptances=True)
+        market = price_market(self.read_market(options["paths"]), rules, choices)
         if market.prices.is_empty():
             raise CashoutError(
                 "Nothing to price. Give the bid and offer stacks, or physical notifications, "
                 "bid-offer pairs and acceptances."
             )
-        rows = rank_stack(market.stack) if stack else market.prices
         if output_format == "table":
+            rows = rank_stack(market.stack) if stack else market.prices
             self.stdout.write(as_table(rows, _STACK_COLUMNS if stack else _PRICE_COLUMNS))
         else:
-            self.write_file(export_stack(rows) if stack else export_prices(rows), output_format)
-        for line in describe_prices(market.prices):
+            rows = export_stack(_as_given(market.stack)) if stack else export_prices(market.prices)
+            self.write_file(rows, output_format)
+        for line in [*describe_prices(market.prices), *describe_unpriced(market)]:
             self.note(line)
+
+
+def _as_given(stack: pl.DataFrame) -> pl.DataFrame:
+    """A stack file's rows in its own order, so that the two line up. Then any others, ranked."""
+    place = pl.when(pl.col("sequence_number").is_not_null()).then(pl.int_range(pl.len()))
+    return rank_stack(stack.with_columns(place=place)).sort("place", nulls_last=True, maintain_order=True)

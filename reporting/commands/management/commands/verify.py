@@ -62,7 +62,8 @@ class Command(CashoutCommand):
             raise CommandError(
                 f"Nothing to compare from {first_date} to {last_date}: "
                 f"{count(periods.height - unpublished, 'price')} published (see `cashout load`) "
-                f"and {periods.height - unsettled:,} recomputed (see `cashout settle`)."
+                f"and {periods.height - unsettled:,} recomputed under the rules in force "
+                "(see `cashout settle`)."
             )
         for period in periods.filter(~pl.col("agrees")).iter_rows(named=True):
             self.stdout.write(_describe_difference(period))
