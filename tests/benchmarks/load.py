@@ -35,6 +35,19 @@ STORED_DAYS = 7
 ROWS_A_LOAD = 100_000
 POLLS_A_PAGE = 100
 TIMEOUT_SECONDS = 60
+PAIR_FIELDS = {
+    "settlement_date": "settlementDate",
+    "settlement_period": "settlementPeriod",
+    "national_grid_bm_unit": "nationalGridBmUnit",
+    "bm_unit": "bmUnit",
+    "pair_number": "pairId",
+    "start_at": "timeFrom",
+    "end_at": "timeTo",
+    "start_level": "levelFrom",
+    "end_level": "levelTo",
+    "bid_price": "bid",
+    "offer_price": "offer",
+}
 TODAY = period_at(datetime.now(UTC))[0]
 FIRST_DATE = TODAY - timedelta(days=STORED_DAYS - 1)
 
@@ -105,12 +118,12 @@ def poll(address, number, poller_count, seconds):
 
 def keep_loading(installation, folder, seconds):
     """Each load revises a day of bid-offer pairs, and today's prices. Returns how many there were."""
-    pairs, count = next(days_of_pairs(ROWS_A_LOAD)), 0
+    pairs, count = next(days_of_pairs(ROWS_A_LOAD)).rename(PAIR_FIELDS), 0
     for count, _ in enumerate(each_second(seconds), start=1):
         prices = periods_of([TODAY]).select(
             "settlement_date", "settlement_period", system_sell_price=count, system_buy_price=count
         )
-        for name, rows in (("prices", prices), ("pairs", pairs.with_columns(pl.col("offer_price") + count))):
+        for name, rows in (("prices", prices), ("pairs", pairs.with_columns(pl.col("offer") + count))):
             marked = rows.with_columns(simulated=True)
             marked.write_csv(folder / f"{name}.csv", datetime_format="%Y-%m-%dT%H:%M:%SZ")
         installation.run("load", folder / "pairs.csv", folder / "prices.csv")

@@ -1,8 +1,10 @@
+import uuid
 from datetime import timedelta
 
 import pytest
 from django.db import OperationalError
 
+from reporting.config.celery import app, send, waiting_rows
 from reporting.database import work
 from reporting.maintenance.recovery import resume_work
 from reporting.market.datasets.prices import STACK
@@ -63,11 +65,17 @@ def test_a_task_waits_for_a_database_that_is_away(monkeypatch):
     assert (status_of(run), run.days.get().attempts) == (Status.COMPLETE, 2)
 
 
-def test_only_what_is_not_in_the_queue_is_queued_again(monkeypatch):
-    waiting, lost = record_run(), record_run(day=DAY + timedelta(days=1))
-    monkeypatch.setattr(work, "waiting_rows", lambda task_name: {waiting.days.get().id})
+def test_only_what_is_not_in_the_queue_is_queued_again(settings, monkeypatch):
+    settings.CELERY_TASK_ALWAYS_EAGER = False
+    queue = f"recovery-{uuid.uuid4().hex}"  # which no worker takes
+    monkeypatch.setattr(app.amqp.router, "routes", [lambda *task, **options: {"queue": queue}])
+    waiting, lost = (record_run().days.get().id for _ in range(2))
+    send(operations.RUN_DAYS.task_name, [waiting])
     resume_work()
-    assert (status_of(waiting), status_of(lost)) == (Status.RUNNING, Status.COMPLETE)
+    resume_work()
+    assert waiting_rows(operations.RUN_DAYS.task_name) == {waiting, lost}
+    with app.connection_for_write() as broker:
+        assert broker.default_channel.queue_purge(queue) == 2
 
 
 @pytest.mark.parametrize(("earlier_type", "later_type"), [("SF", "R1"), ("R1", "RF"), ("DF", "DF")])
