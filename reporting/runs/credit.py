@@ -9,7 +9,7 @@ from django.db.models import Q
 
 from reporting.database.frames import read_frame
 from reporting.market.datasets.parties import CREDIT_ASSESSMENT_PRICES, CREDIT_COVER
-from reporting.market.queries import read_rows
+from reporting.market.queries import earliest_date_held, read_rows
 from reporting.market.series import kept_until_changed
 from reporting.runs.inputs import SOURCES, read_inputs
 from reporting.runs.queries import latest_days, read_statements
@@ -109,7 +109,8 @@ def _notified_volumes(inputs: ChargeInputs, days: list[date], units: list[str]) 
 
 def _rows(name: str, days: list[date]) -> Any:
     dataset = SOURCES[name]
-    # Naming the periods lets the database go straight to a unit's or a party's rows in each.
+    # Naming the periods, and no day before the first held, lets the database go straight to a unit's rows.
+    days = [day for day in days if day >= first_date] if (first_date := earliest_date_held(dataset)) else []
     periods = {"settlement_period__in": range(1, _MOST_PERIODS + 1)} if dataset.is_half_hourly else {}
     return dataset.model.objects.as_of(None).filter(settlement_date__in=days, **periods)
 

@@ -6,7 +6,7 @@ const THEME = {
   plot_bgcolor: "var(--surface)",
   font: { color: "var(--quiet)", family: "var(--font)", size: 12 },
   hoverlabel: { bgcolor: "var(--raised)", bordercolor: "var(--line)", font: { color: "var(--text)" } },
-  legend: { orientation: "h", xref: "container", x: 0, font: { size: 11 }, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+  legend: { orientation: "h", x: 0, font: { size: 11 }, y: 1.02, yanchor: "bottom", traceorder: "normal" },
   margin: { l: 10, r: 10, t: 10, b: 10 },
   xaxis: { ...AXIS, ticklabelstandoff: 4 },
   yaxis: AXIS,

@@ -28,7 +28,7 @@ from reporting.runs.series import priced_span
 from settlement.calendar import PERIOD_START
 from settlement.schema import PERIOD_KEY
 
-_MOST_LISTED = 200
+_MOST_LISTED = 100
 _PURPOSE = (
     pl.when(pl.col("so_flag") | pl.col("emergency_flag"))
     .then(pl.lit("System"))

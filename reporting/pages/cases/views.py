@@ -1,3 +1,4 @@
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import BadRequest
@@ -9,6 +10,12 @@ from reporting.pages.kit.parameters import number_parameter, wants_full_scale
 from reporting.pages.kit.views import Page
 from reporting.parties.access import Access
 from settlement.pool import CapacityPayment
+
+# They depend on nothing that is stored, so each process works them out once.
+_price_scenarios = cache(p172.price_scenarios)
+_settle_examples = cache(p138.settle_examples)
+_assess_availability = cache(p79.assess_availability)
+_analyse_week = cache(p26.analyse_week)
 
 
 class _CasePage(Page):
@@ -28,7 +35,7 @@ class EmergencyCasePage(_CasePage):
     template_name = "cases/p172.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        priced, full_scale = p172.price_scenarios(), wants_full_scale(self.request)
+        priced, full_scale = _price_scenarios(), wants_full_scale(self.request)
         return {
             "figure_table": tables.figure_table("System Sell Price", p172.compare_prices(priced), "£/MWh"),
             "scenario_table": tables.scenario_table(list(priced)),
@@ -43,7 +50,7 @@ class DemandControlCasePage(_CasePage):
     template_name = "cases/p138.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        examples = p138.settle_examples()
+        examples = _settle_examples()
         number = number_parameter(self.request, "example")
         number = 1 if number is None else number
         gains = examples.gains.filter(example=number)
@@ -61,7 +68,7 @@ class AvailabilityCasePage(_CasePage):
     template_name = "cases/p79.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        case = p79.assess_availability()
+        case = _assess_availability()
         return {
             "diagram": charts.availability_diagram(),
             "figure_table": tables.figure_table("Integrated over the period", case.figures, "MWh"),
@@ -76,7 +83,7 @@ class NeutralityCasePage(_CasePage):
     template_name = "cases/p26.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        week = p26.analyse_week()
+        week = _analyse_week()
         return {
             "price_chart": charts.neutral_price_chart(week.prices),
             "price_table": tables.neutral_price_table(week.prices),

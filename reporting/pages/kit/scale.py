@@ -21,21 +21,26 @@ class PriceScale:
     high: float
 
     @classmethod
-    def fit(cls, prices: pl.Series, *, keep: pl.Series | None = None) -> "PriceScale | None":
-        """None where every price fits without flattening the rest. Those in `keep` always fit."""
+    def fit(
+        cls, prices: pl.Series, *, keep: pl.Series | None = None, usual: pl.Series | None = None
+    ) -> "PriceScale | None":
+        """None where every price fits without flattening the rest. Those in `keep` always fit.
+
+        The bulk is judged from `usual`, or else from all the prices.
+        """
         prices = prices.drop_nulls().sort()
-        if len(prices) < 3:
+        bulk = prices if usual is None or usual.count() < 3 else usual.drop_nulls().sort()
+        if len(bulk) < 3:
             return None
-        trimmed = max(int(len(prices) * _TAIL), 1)
-        lower, upper = prices[trimmed], prices[-1 - trimmed]
+        trimmed = max(int(len(bulk) * _TAIL), 1)
+        lower, upper = bulk[trimmed], bulk[-1 - trimmed]
         reach = _REACH * max(upper - lower, _NARROWEST_BULK)
         inside = prices.filter(prices.is_between(lower - reach, upper + reach)).to_list()
         inside += [] if keep is None else keep.drop_nulls().to_list()
         low, high = min(inside), max(inside)
-        if low <= prices[0] and prices[-1] <= high:
-            return None
         margin = _MARGIN * max(high - low, _NARROWEST_BULK)
-        return cls(min(low, 0) - margin, high + margin)
+        low, high = min(low, 0) - margin, high + margin
+        return None if low <= prices[0] and prices[-1] <= high else cls(low, high)
 
     @property
     def axis_range(self) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from settlement.calendar import PERIOD_LENGTH, UK_ZONE, day_start, days_between,
 from settlement.schema import PERIOD_KEY
 
 _PERIODS_PER_TICK = 8
+_USUAL_PERIODS = 48  # a tick at period 49 would crowd a phone
 _MOST_DATE_TICKS = 7
 
 
@@ -54,7 +55,7 @@ class TimeAxis:
         if is_one_day:
             ticks = {
                 at: f"{start.astimezone(UK_ZONE):%H:%M}<br>P{period}"
-                for at, _, period, start in rows[::_PERIODS_PER_TICK]
+                for at, _, period, start in rows[:_USUAL_PERIODS:_PERIODS_PER_TICK]
             }
         else:
             midnights = [(at - 0.5, f"{day.day}<br>{day:%b}") for at, day, period, _ in rows if period == 1]

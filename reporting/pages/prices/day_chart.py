@@ -54,9 +54,10 @@ def day_chart(
     for (name, label), hue, dot_hue in zip(
         names.items(), ("blue", "green"), ("orange", "pink"), strict=False
     ):
+        width = 3.5 if label == "SBP" else 2  # so that it shows from under an equal SSP
         dots = {"mode": "markers", "marker": {"color": colour(dot_hue), "size": dot}}
         traces += [
-            series(f"Published {label}", rows[f"published_{name}"], PRICE_HOVER, **line(hue)),
+            series(f"Published {label}", rows[f"published_{name}"], PRICE_HOVER, **line(hue, width=width)),
             series(f"Recomputed {label}", rows[name], PRICE_HOVER, **dots),
         ]
     diamonds = {"mode": "markers", "marker": {"color": colour("text"), "size": dot - 1, "symbol": "diamond"}}

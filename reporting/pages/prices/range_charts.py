@@ -16,7 +16,6 @@ from reporting.pages.kit.charts import (
     series,
     with_values,
 )
-from reporting.pages.kit.columns import with_query
 from reporting.pages.kit.scale import PriceScale
 from reporting.pages.prices.day_chart import PRICE_DOMAIN, VOLUME_DOMAIN, VOLUME_TITLE
 from reporting.pages.prices.ranges import PriceRange
@@ -60,9 +59,7 @@ class _Buckets:
 
     def links(self) -> dict[str, str]:
         span = (self.days - 1) * ONE_DAY
-        return {
-            str(day): with_query("", **{"from": day, "to": day + span}) for day in self.starts()["first_date"]
-        }
+        return {str(day): f"?from={day}&to={day + span}" for day in self.starts()["first_date"]}
 
 
 def summarise(prices: PriceRange) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from reporting.pages.prices.ranges import PriceRange
 from settlement.calendar import PERIOD_START
 
 _EXTREMES_LISTED = 10
+_MOST_SUMMARIES = 200
 
 
 def range_tables(prices: PriceRange, summary: pl.DataFrame) -> dict[str, Table]:
@@ -43,7 +44,12 @@ def range_tables(prices: PriceRange, summary: pl.DataFrame) -> dict[str, Table]:
         "highest_table": extremes("highest", "Highest periods", "system_buy_price", highest=True),
         "lowest_table": extremes("lowest", "Lowest periods", "system_sell_price", highest=False),
         "summary_table": Table(
-            "summary", f"{prices.kind} prices, summarised", summary, summary_columns, api_url=address
+            "summary",
+            f"{prices.kind} prices, summarised",
+            summary,
+            summary_columns,
+            api_url=address,
+            most_rows=_MOST_SUMMARIES,
         ),
         "every_period_table": Table(
             "periods", "Every period", prices.rows, [DATE, period_column(), *figures], api_url=address

@@ -40,6 +40,7 @@ _FATES = [
 _UNDECIDED = _Fate("Still in the stack", "blue", "", "accepted", pl.col("volume"))
 _IN_NIV = [1, 2]
 _SETS_PRICE = 2
+_DE_MINIMIS = 4
 _DUST = 1e-9
 _ORIGIN = (
     pl.when("emergency_replacement_flag")
@@ -70,9 +71,10 @@ def stack_chart(
         *(_origin_marks(origin, pieces.filter(origin=origin)) for origin in _ORIGIN_SYMBOLS),
     ]
     traces = [trace for trace in traces if trace["x"]]
-    scale = (
-        None if full_scale else PriceScale.fit(pieces["price"], keep=pieces.filter(fate=_SETS_PRICE)["price"])
-    )
+    # De minimis slivers are many and often at wild prices, and one bid may be accepted many times.
+    usual = pieces.remove(fate=_DE_MINIMIS)["price"].unique()
+    setting = pieces.filter(fate=_SETS_PRICE)["price"]
+    scale = None if full_scale else PriceScale.fit(pieces["price"], keep=setting, usual=usual)
     if scale:
         traces.append(scale.marks((pieces["start"] + pieces["end"]) / 2, pieces["price"]))
     layout = {

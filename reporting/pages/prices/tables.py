@@ -19,6 +19,7 @@ from reporting.pages.kit.time_axis import TimeAxis
 from reporting.runs.models import RunDay
 from settlement.calendar import PERIOD_START
 
+_MOST_ACTIONS = 300
 _FLAGS = {
     "so_flag": "SO",
     "cadl_flag": "CADL",
@@ -96,6 +97,9 @@ def stack_table(stack: pl.DataFrame, run_day: RunDay | None = None) -> Table:
         flags=pl.concat_str(flags, separator=", ", ignore_nulls=True),
         sets_price=pl.col("par_adjusted_volume") != 0,
     )
+    if rows.height > _MOST_ACTIONS:  # those that count for most must not be the ones left off the page
+        counts = ("sets_price", "entered", pl.col("niv_adjusted_volume") != 0)
+        rows = rows.sort(counts, descending=True, maintain_order=True)
     columns = [
         Column("side", "Side"),
         unit_column("source_id", "BM Unit or adjustment"),
@@ -122,6 +126,7 @@ def stack_table(stack: pl.DataFrame, run_day: RunDay | None = None) -> Table:
         else "",
         row_class=lambda row: "marked" if row["sets_price"] else "",
         when_empty="No action was taken in this period.",
+        most_rows=_MOST_ACTIONS,
     )
 
 

@@ -59,7 +59,9 @@ class PricesPage(Page):
             "next_url": _range_url(first_date + length, last_date + length),
             "shortcuts": [
                 (name, _range_url(*dates), dates == (first_date, last_date))
-                for name, dates in (shortcuts | ({"All": span} if span else {})).items()
+                for name, dates in (
+                    shortcuts | ({"All": span} if span and span not in shortcuts.values() else {})
+                ).items()
             ],
         }
         if length.days > 1:

@@ -1,10 +1,13 @@
 """The page kit's formats as template filters. A missing value shows as a dash."""
 
+import re
 from collections.abc import Callable
 from datetime import date, timedelta
 from typing import Any
 
 from django import template
+from django.utils.html import conditional_escape
+from django.utils.safestring import SafeString, mark_safe
 
 from reporting.pages.kit import formats
 
@@ -26,6 +29,12 @@ for _write in (
     formats.moment,
 ):
     _register(_write)
+
+
+@register.filter
+def unbroken(text: str) -> SafeString:
+    """A browser may end a line between a minus and a pound sign, and the sum then reads as positive."""
+    return mark_safe(re.sub(r"−£[\d,.]*\d", r'<span class="unbroken">\g<0></span>', conditional_escape(text)))
 
 
 @register.filter

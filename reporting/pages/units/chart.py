@@ -9,7 +9,7 @@ from reporting.pages.kit import formats
 from reporting.pages.kit.charts import Chart, Trace, axis, colour
 from reporting.pages.kit.time_axis import TimeAxis
 from reporting.runs.activity import UnitDay
-from settlement.calendar import UK_ZONE_NAME
+from settlement.calendar import UK_ZONE_NAME, settlement_period_of
 from settlement.schema import PERIOD_KEY
 
 _SEGMENT = ["start_at", "start_level", "end_at", "end_level"]
@@ -24,7 +24,7 @@ def level_rows(day: UnitDay) -> pl.DataFrame:
         day.import_limits.select(*_SEGMENT, curve=pl.lit("MIL")),
         day.pairs.select(*_SEGMENT, "offer_price", "bid_price", curve=pl.format("Pair {}", "pair_number")),
     ]
-    return pl.concat(curves, how="diagonal")
+    return pl.concat(curves, how="diagonal").with_columns(period=settlement_period_of(pl.col("start_at")))
 
 
 def unit_chart(time: TimeAxis, day: UnitDay) -> Chart:

@@ -73,6 +73,7 @@ class UnitPage(_UnitsPage):
         curve_urls = _curve_urls(bm_unit, day, unit_day)
         level_columns = [
             Column("curve", "Curve"),
+            Column("period", "Starts in period"),
             Column("start_at", "From", formats.clock),
             Column("start_level", "Level from", formats.whole, "MW"),
             Column("end_at", "To", formats.clock),

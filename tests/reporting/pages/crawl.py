@@ -7,7 +7,6 @@ from urllib.parse import parse_qsl, urldefrag, urljoin, urlsplit
 from django.urls import Resolver404, resolve
 
 _LINK = re.compile(r'<a [^>]*?href="([^"]*)"')
-_NAMES_A_KIND = ("download", "step")
 
 
 def route_of(address):
@@ -21,10 +20,9 @@ def route_of(address):
 def _kind(address):
     query = dict(parse_qsl(urlsplit(address).query))
     if "download" in query:
-        return route_of(address), query["download"]
-    return route_of(address), *sorted(
-        (name, value * (name in _NAMES_A_KIND)) for name, value in query.items()
-    )
+        table, _, file_format = query["download"].rpartition(".")
+        return route_of(address), table if file_format == "csv" else file_format  # the formats share a table
+    return route_of(address), *sorted(query)
 
 
 def crawl(get):

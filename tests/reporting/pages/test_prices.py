@@ -56,6 +56,21 @@ def test_a_period_names_the_action_that_set_its_price(client, is_settled):
     }
 
 
+def test_an_extreme_bid_accepted_many_times_does_not_flatten_the_stacks(client):
+    bids = [action(-2, -9999, unit="T_ELM-1", acceptance_number=number) for number in range(4)]
+    store(STACK, *bids, *(action(20, offer, acceptance_number=offer) for offer in (50, 60, 70)))
+    chart = client.get(f"/prices/{DAY}/1/").context["stack_chart"]
+    assert chart.layout["yaxis"]["range"] == [-15, 85]  # from zero to £70, with a margin of £15
+    assert set(traces(chart)["Beyond the scale"]["hovertext"]) == {"−£9,999.00"}
+
+
+def test_a_long_stack_lists_first_the_action_that_set_the_price(client):
+    store(STACK, *(action(5, offer, acceptance_number=offer) for offer in range(1, 321)))
+    page = client.get(f"/prices/{DAY}/1/").text
+    assert '<tbody><tr class="marked">' in page
+    assert "20 more rows" in page
+
+
 def test_an_entered_instruction_and_its_replacement_are_shown_as_such(client):
     builders.store_case_b(with_instruction=False)
     instruction = {"bm_unit": builders.UNIT, "acceptance_number": builders.ACCEPTANCE}

@@ -1,0 +1,54 @@
+"""What a reader sees of a page."""
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 800}
+
+# Further rows are like the first, and checking thousands of cells takes minutes.
+_FIRST_ROWS = {"exclude": [["tbody tr:not([class]):nth-child(n+4)"], ["tbody tr:nth-child(n+30)"]]}
+_VIOLATIONS = {"resultTypes": ["violations"]}
+
+
+def drawn(page, chart):
+    """The values that Plotly was given, by the name of their series, once it has drawn them."""
+    frame = page.locator(f"#{chart} [data-drawn]")
+    expect(frame.locator(".trace").first).to_be_attached(timeout=60_000)
+    return frame.evaluate("frame => Object.fromEntries(frame.data.map(trace => [trace.name, trace.y]))")
+
+
+def column(page, table, name):
+    """Its numbers, from the top."""
+    index = page.locator(f"#{table} th[data-column={name}]").evaluate("heading => heading.cellIndex")
+    cells = page.locator(f"#{table} tbody td:nth-child({index + 1})").all_text_contents()
+    return [float(cell.replace("−", "-").replace(",", "")) for cell in cells]
+
+
+def sign_in(page, username, password):
+    page.get_by_label("Username").fill(username)
+    page.get_by_label("Password").fill(password)
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Password")).to_have_count(0, timeout=60_000)
+
+
+def faults_of(page, address):
+    """What axe-core finds serious or critical, in light and in dark, and any sideways scroll on a phone."""
+    page.emulate_media(color_scheme="light")
+    page.set_viewport_size(PHONE)
+    assert page.goto(address).ok
+    expect(page.locator("[data-figure]:not([data-drawn])")).to_have_count(0, timeout=60_000)
+    width = page.evaluate("document.documentElement.scrollWidth")
+    faults = [f"{width} px wide on a phone"] * (width > PHONE["width"]) + _violations(page, _VIOLATIONS)
+    page.set_viewport_size(DESKTOP)
+    page.emulate_media(color_scheme="dark")
+    faults += _violations(page, _VIOLATIONS | {"runOnly": ["color-contrast", "link-in-text-block"]})
+    return [f"{address}: {fault}" for fault in faults]
+
+
+def _violations(page, options):
+    found = Axe().run(page, _FIRST_ROWS, options).response["violations"]
+    return [
+        f"{each['id']} at {each['nodes'][0]['target']}"
+        for each in found
+        if each["impact"] in ("serious", "critical")
+    ]

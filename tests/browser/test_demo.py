@@ -1,0 +1,165 @@
+"""Every page, and each kind of reader's journey, on one `cashout demo`."""
+
+import csv
+import re
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+import httpx
+import pytest
+from playwright.sync_api import expect
+
+from reporting.demo.operations import DEMO_PARTY
+from reporting.pages.kit import formats
+from tests.browser.looking import column, drawn, faults_of, sign_in
+from tests.processes import embedded_installation
+from tests.reporting.pages.crawl import broken, crawl, panels_without_downloads, route_of
+from tests.servers import wait_until
+
+INSIGHTS_PRICES = "/bmrs/api/v1/balancing/settlement/system-prices"
+
+
+@dataclass
+class Demo:
+    url: str
+    passwords: dict
+    staff: httpx.Client
+    dates: list
+
+    def prices(self, day):
+        return self.staff.get(f"{INSIGHTS_PRICES}/{day}").json()["data"]
+
+    def sign_in(self, page, username):
+        sign_in(page, username, self.passwords[username])
+
+
+def post(client, address, **form):
+    client.get(address)
+    return client.post(address, data=form | {"csrfmiddlewaretoken": client.cookies["csrftoken"]})
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    installation = embedded_installation(tmp_path_factory.mktemp("home"))
+    installation.environment["CASHOUT_API_REQUESTS_PER_MINUTE"] = "100000"
+    with (
+        installation.site("demo") as (url, printed),
+        httpx.Client(base_url=url, trust_env=False, follow_redirects=True, timeout=120) as staff,
+    ):
+        passwords = dict(re.findall(r"login: (\w+) +password: (\S+)", printed))
+        post(staff, "/sign-in/", username="staff", password=passwords["staff"])
+        days = staff.get("/runs/1/?download=days.json").json()["data"]
+        yield Demo(url, passwords, staff, [day["Date"] for day in days])
+
+
+@pytest.fixture(scope="module")
+def answers(demo):
+    """Of one address of each kind, with a study among them."""
+    dates = {"first_date": demo.dates[1], "last_date": demo.dates[2]}
+    study = post(
+        demo.staff, "/studies/new/", **dates, regime="p217a", modifications="p26", against="in-force"
+    ).url
+    wait_until(lambda: demo.staff.get(f"{study}progress/").json()["status"] == "complete", "the study")
+    return crawl(demo.staff.get)
+
+
+@pytest.fixture
+def page(page):
+    page.set_default_timeout(60_000)
+    return page
+
+
+def test_every_link_download_and_api_call_answers(answers):
+    assert broken(answers) == []
+    assert panels_without_downloads(answers) == []
+    reached = {urlsplit(address).path for address in answers}
+    assert {f"/api/v1/{path}" for path in ("recomputed/stacks", "studies/1/gains", "statements")} <= reached
+
+
+def test_every_page_is_accessible_and_fits_a_phone(page, demo, answers):
+    pages = {
+        (route_of(address), "from=" in address): address
+        for address, (answer, _) in reversed(answers.items())
+        if answer.headers["Content-Type"].startswith("text/html")
+    }
+    assert len(pages) > 30
+    faults = faults_of(page, f"{demo.url}/sign-in/")
+    demo.sign_in(page, "staff")
+    for address in (*pages.values(), f"/prices/{demo.dates[1]}/20/try/?regime=p217a"):
+        faults += faults_of(page, demo.url + address)
+    assert faults == []
+
+
+def test_a_trader_sees_the_price_and_learns_why_by_keyboard(page, demo):
+    today, before = demo.prices(demo.dates[-1]), demo.prices(demo.dates[-2])
+    latest = today[-1]
+    page.goto(demo.url)
+    expect(page.locator("#latest-price")).to_contain_text(formats.pounds(latest["systemBuyPrice"]))
+    expect(page.locator("#direction")).to_contain_text(
+        "Short" if latest["netImbalanceVolume"] > 0 else "Long"
+    )
+    expect(page.locator("#agreement")).to_contain_text("Agrees")
+    expect(page.locator("#in-force")).to_contain_text("650 MW short")
+    series = drawn(page, "price-chart")
+    for name, rows in (("Published price", today), ("The day before, published", before[:46])):
+        assert series[name][: len(rows)] == pytest.approx([row["systemBuyPrice"] for row in rows], abs=1e-4)
+    assert set(series["Published price"][len(today) :]) <= {None}
+
+    for key in ("Tab", "Enter", "Tab", "Tab"):  # skip to the content, and pass the link to coverage
+        page.keyboard.press(key)
+    expect(page.get_by_role("link", name="Why this price")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.locator("#buy-price")).to_contain_text(formats.pounds(latest["systemBuyPrice"]))
+    expect(page.locator("#explanation")).to_contain_text(f"{abs(latest['netImbalanceVolume']):,.1f} MWh")
+
+
+def test_a_settlement_analyst_finds_what_moved_their_bill(page, demo):
+    page.goto(f"{demo.url}/parties/")
+    demo.sign_in(page, "party")
+    page.locator("#statements tbody a").last.click()
+    expect(page.locator("h1")).to_contain_text(DEMO_PARTY)
+    now, before, billed = (
+        column(page, "statement", f'"{name}"') for name in ("This run", "Billed before", "Billed now")
+    )
+    assert billed == pytest.approx([one - other for one, other in zip(now, before, strict=True)])
+    assert any(billed)
+    page.get_by_role("link", name="What moved since").click()
+    expect(page.locator("#statements tbody tr")).to_have_count(1)
+    assert column(page, "statements", "net")[0] in billed
+    expect(page.locator("#inputs tbody tr")).to_have_count(8)  # the evening of the corrected meter
+
+
+def test_a_policy_analyst_finds_who_gains(page, demo, answers):
+    page.goto(f"{demo.url}/studies/new/?first_date={demo.dates[3]}&last_date={demo.dates[3]}&par=200")
+    demo.sign_in(page, "staff")
+    page.get_by_role("button", name="Start the study").click()
+    series = drawn(page, "price-chart")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Every period as CSV").click()
+    rows = list(csv.DictReader(download.value.path().read_text().splitlines()))
+    published = [row["systemBuyPrice"] for row in demo.prices(demo.dates[3])]
+    what_if = [float(row["What-if SBP (£/MWh)"]) for row in rows]
+    assert what_if != pytest.approx(published, abs=0.01)
+    for prices in (published, what_if):
+        assert pytest.approx(prices, abs=0.01) in series.values()
+    page.locator("#gains").get_by_role("button", name="Gain, with").click()
+    gains = column(page, "gains", "gain")
+    assert gains == sorted(gains)
+    assert gains[0] < 0 < gains[-1]
+
+
+def test_an_administrator_publishes_a_notice_that_reaches_an_open_page(page, demo):
+    page.clock.install()
+    page.goto(demo.url)
+    drawn(page, "price-chart")
+    admin = page.context.new_page()
+    admin.goto(f"{demo.url}/admin/notices/sitenotice/add/")
+    demo.sign_in(admin, "staff")
+    admin.get_by_label("Type").fill("HIGH RISK OF DEMAND REDUCTION")
+    admin.get_by_label("Text").fill("An exercise.")
+    admin.get_by_label("From").fill(f"{demo.dates[-1]} 00:00")
+    admin.get_by_label("Until").fill("2099-01-01 00:00")
+    with admin.expect_navigation():
+        admin.keyboard.press("Enter")
+    page.clock.fast_forward(30_000)
+    expect(page.locator("#in-force")).to_contain_text("this site’s notice", timeout=60_000)
