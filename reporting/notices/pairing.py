@@ -117,7 +117,11 @@ def _instructions_followed(notice: Notice, instructions: list[Thread]) -> list[T
         ]
         return same[-1:] if reading.start_at else []
     if reading.act is Act.CANCELLATION and reading.start_at:
-        instructions = [thread for thread in instructions if thread.start_at == reading.start_at]
+        # "Cancelled the instruction issued to A at noon" may give the time of either.
+        theirs = [thread for thread in instructions if thread.identities & named]
+        instructions = [thread for thread in theirs if thread.start_at == reading.start_at] or [
+            thread for thread in theirs if (thread.start_at or reading.start_at) <= reading.start_at
+        ]
     latest = {unit: thread for thread in instructions for unit in thread.identities & named}
     followed = [
         thread

@@ -1,10 +1,17 @@
 """Reads a system warning's text. No database and no clock. What the text leaves in doubt is left empty."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 
 from reporting.notices.reading.kinds import CANCELLED, KIND_LABELS, Act, Kind, read_act, read_kind
-from reporting.notices.reading.moments import STAMP, read_moment, read_window, without_windows
+from reporting.notices.reading.moments import (
+    STAMP,
+    read_moment,
+    read_window,
+    with_usual_stamps,
+    without_windows,
+)
 from reporting.notices.reading.text import pattern, statement_of
 from reporting.notices.reading.units import read_units
 
@@ -23,13 +30,18 @@ _COMMENCES = pattern(
     rf"(?:commencement time(?: of notice)?|(?:active|effective|in force|commenc\w+) (?:from|at|on)|start time"
     rf"|time of (?:the )?instruction) ?:? (?P<stamp>{STAMP})"
 )
-_INSTRUCTED = pattern(rf"emergency instruction{_GAP}\b{_AT}")
+_INSTRUCTED = pattern(rf"emergency instruct(?:ion|ed){_GAP}\b{_AT}")
 _INSTRUCTED_EARLIER = pattern(rf"emergency instruction{_GAP}\b(?:issued|given)\b{_GAP}\b{_AT}")
 _INSTRUCTED_THEN = pattern(rf"(?:^|\n|\. ){_AT},? {_GAP}emergency instruction")
 _CANCELLED_FROM = pattern(
     rf"\b{CANCELLED}\b(?:(?!\b(?:issued|given|active|period)\b){_BETWEEN}){{0,160}}?\b{_AT}"
 )
-_CANCELLED_LAST = pattern(rf"{STAMP},? (?:with effect from|effective(?: from)?|as of) (?P<stamp>{STAMP})")
+_CANCELLED_LAST = pattern(rf"{STAMP},? (?:with effect from|effective(?: from)?|as of|at) (?P<stamp>{STAMP})")
+_CANCELLED_THEN = pattern(rf"(?:^|\n|\. ){_AT},? (?:(?!issued){_BETWEEN}){{0,160}}?\b{CANCELLED}\b")
+_RELEASED = pattern(
+    r"\b(?:cancellation of|end of|released from) (?:the |its |an )?emergency instruction"
+    rf"(?:(?!\n|\b(?:issued|given)\b){_BETWEEN}){{0,160}}?\b{_AT}"
+)
 
 
 @dataclass(frozen=True)
@@ -45,7 +57,7 @@ class Reading:
 
 
 def read_warning(warning_type: str, text: str, published_at: datetime) -> Reading:
-    statement = statement_of(text)
+    statement = with_usual_stamps(statement_of(text))
     kind = read_kind(warning_type, statement)
     act = read_act(kind, warning_type, statement)
     start_at, end_at = read_window(statement, published_at) or (
@@ -69,13 +81,19 @@ def _read_start(kind: Kind, act: Act, statement: str, published_at: datetime) ->
     wordings = [_COMMENCES]
     if kind is Kind.EMERGENCY_INSTRUCTION:
         wordings = [_INSTRUCTED, _INSTRUCTED_THEN, _COMMENCES] if act is Act.ISSUE else [_INSTRUCTED_EARLIER]
-    wording = next((each for each in wordings if each.search(statement)), None)
-    return read_moment(wording, statement, published_at) if wording else None
+    return _read_first_found(wordings, statement, published_at)
 
 
 def _read_cancelled_at(statement: str, published_at: datetime) -> datetime | None:
-    wording = _CANCELLED_LAST if _CANCELLED_LAST.search(statement) else _CANCELLED_FROM
-    return read_moment(wording, statement, published_at)
+    wordings = [_CANCELLED_LAST, _CANCELLED_FROM, _CANCELLED_THEN, _RELEASED]
+    return _read_first_found(wordings, statement, published_at)
+
+
+def _read_first_found(
+    wordings: list[re.Pattern[str]], statement: str, published_at: datetime
+) -> datetime | None:
+    wording = next((each for each in wordings if each.search(statement)), None)
+    return read_moment(wording, statement, published_at) if wording else None
 
 
 def _read_shortfall(statement: str) -> float | None:

@@ -44,7 +44,7 @@ KIND_LABELS = {
 _NAMES = {
     Kind.DEMAND_CONTROL_IMMINENT: "demand (?:control|reduction) imminent|DRI|DCI",
     Kind.HIGH_RISK: "high risk of demand (?:reduction|control)|HRDR",
-    Kind.EMERGENCY_INSTRUCTION: "emergency instructions?",
+    Kind.EMERGENCY_INSTRUCTION: "emergency instruct(?:ions?|ed)",
     Kind.MARGIN: "(?:electricity )?margin notice|(?:inadequate|insufficient) system margin|NISM|EMN",
     Kind.CAPACITY_MARKET: "(?:electricity )?capacity market (?:notice|warning)|CMN",
     Kind.NEGATIVE_RESERVE: "negative reserve(?: active power margin)?|NRAPM",
@@ -54,14 +54,15 @@ _NAMES = {
 _ANY_NAME = "|".join(_NAMES.values())
 _NAME_PATTERNS = {kind: pattern(rf"\b(?:{names})\b") for kind, names in _NAMES.items()}
 
-CANCELLED = "(?:cancell?ed|withdrawn|lifted|rescinded|revoked|ceased|ended)"
+CANCELLED = "(?:cancell?ed|withdrawn|lifted|rescinded|revoked|ceased|ended|terminated)"
 # A name counts as a heading, or beside a verb that makes it news. One that is only mentioned does not.
 _HEADING_WORDS = (
     "(?:a|an|the|of|notice|notification|warning|system|GB|transmission|national|grid|energy|operator|NESO|ESO"
     "|NGESO|NGC|NGET|electricity|issue|updated?|revised|cancellation|inadequate|insufficient|locali[sz]ed)"
 )
 _ANNOUNCED_BEFORE = pattern(
-    r"\b(?:(?:notification|notice|cancellation|withdrawal|update) (?:of|to)"
+    r"\b(?:(?:notification|notice|cancellation|withdrawal|update) (?:of|to)|(?:^|(?<=\n))end of|released from"
+    r"|issued [^.\n]{1,60}? with|(?:has|have) been(?= \Z)"
     rf"|issued|gave|given|updated|cancels|{CANCELLED}) (?:(?:its|{_HEADING_WORDS})\W{{1,3}}){{0,12}}\Z"
 )
 _OPENS_A_SENTENCE = pattern(rf"(?:^|\n|[.:-] )(?:{_HEADING_WORDS}\W{{1,3}}){{0,12}}\Z")
@@ -75,7 +76,10 @@ _ANNOUNCED_AFTER = pattern(
     rf"|(?: (?:warning|notice))? (?:issued|currently active|update|cancellation|{CANCELLED})\b"
 )
 _DENIED = pattern(r"\b(?:no|not|never|if|any|should|unless|whether|may|might|could|will)\b[^.\n]{0,40}\Z")
-_DRILL = pattern(r"\bthis is (?:only )?(?:a test|an exercise)\b|\btest (?:message|only)\b|\bexercise only\b")
+_DRILL = pattern(
+    r"\bthis is (?:only )?(?:a test|an exercise)\b|\btest(?: message| only|\W{1,3}test)\b|\bexercise only\b"
+    rf"|\A\W*(?:test|exercise)(?:\n| ?[:*\])-])|\b(?:{_ANY_NAME})[\x20(-]{{1,3}}(?:test|exercise|drill)\b"
+)
 _LOCAL = pattern(r"\blocali[sz]ed\b")
 
 _CANCELLATION = pattern(
@@ -84,6 +88,20 @@ _CANCELLATION = pattern(
     rf"|\b(?:notification|notice) (?:of )?(?:\w+ ){{0,4}}cancellation\b|(?:^|\n)cancell(?:ation|ed)\b"
     rf"|\b(?:cancellation of|cancels|{CANCELLED}) (?:the |its |an? )?(?:{_ANY_NAME})\b"
     r"|\bno longer (?:in force|applies)\b"
+    r"|(?:(?:^|\n)end of|\b(?:been|was|were|is|are) released from) (?:the |its |an )?emergency instruction"
+    rf"|\bemergency instructions? (?:(?!\b(?:be|until|unless)\b)[^.\n]){{0,80}}?\b{CANCELLED} (?:at|on)\b"
+)
+_GIVES_AN_INSTRUCTION = pattern(
+    r"\b(?:issued|given|gave) (?:an )?emergency instruction"
+    r"|\bemergency instructions? (?:has been|have been|was|were) (?:issued|given)"
+)
+_CANCELS_THAT_INSTRUCTION = pattern(
+    rf"\b(?:instructions?|it|this|they|these|which|and)(?: (?:has|have|was|were|is|are|now|been|since))*"
+    rf" (?:{CANCELLED}|no longer)\b"
+    rf"|\b(?:the|this|that) (?:emergency )?instruction"
+    rf"(?:(?!\b(?:as|because|after)\b)[^\n]){{0,80}}?{CANCELLED}"
+    rf"|\b(?:{CANCELLED}|cancels|cancellation of|end of) (?:the |this |that |its )?(?:emergency )?instruction"
+    r"|\binstruction\W{1,3}cancellation|(?:^|\n)(?:notification (?:of )?)?cancell"
 )
 _UPDATE = pattern(
     r"\b(?:has|have) (?:now )?been (?:updated|revised|extended|amended|re-?issued)\b"
@@ -109,9 +127,16 @@ def read_kind(warning_type: str, statement: str) -> Kind:
 def read_act(kind: Kind, warning_type: str, statement: str) -> Act:
     if kind is Kind.OTHER and "cancel" not in f"{warning_type} {statement}".lower():
         return Act.ISSUE  # what has ended or been revised may be anything
-    if "CANCEL" in warning_type.upper() or _is_stated(_CANCELLATION, statement):
+    if "CANCEL" in warning_type.upper() or _is_cancellation(statement):
         return Act.CANCELLATION
     return Act.UPDATE if "UPDATE" in warning_type.upper() or _is_stated(_UPDATE, statement) else Act.ISSUE
+
+
+def _is_cancellation(statement: str) -> bool:
+    """An instruction may give as its reason that something else, such as a circuit, has been withdrawn."""
+    if _GIVES_AN_INSTRUCTION.search(statement) and not _is_stated(_CANCELS_THAT_INSTRUCTION, statement):
+        return False
+    return _is_stated(_CANCELLATION, statement)
 
 
 def _first_announced(statement: str) -> Kind:

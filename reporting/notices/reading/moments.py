@@ -32,6 +32,18 @@ _WINDOW = pattern(
 )
 _DATE_PART, _CLOCK_PART, _WEEKDAY_PART = pattern(_DATE), pattern(_CLOCK), pattern(_WEEKDAY)
 _STATED_ZONE = pattern(r"\btimes (?:are )?(?:in )?(GMT|UTC|BST|CES?T)\b")
+_RESPELLINGS = [
+    (pattern(r"(?<=[\d\s]hrs)\.(?= (?:on|to|until|today)\b)"), ""),
+    (pattern(r"\b(\d{4}-\d\d-\d\d)T(\d\d:\d\d(?::\d\d)?)Z"), r"\1 \2 UTC"),
+    (pattern(rf"\b(\d\d?-{_MONTH})-(\d\d)(?![\d:])"), r"\1-20\2"),
+    (pattern(rf"(?<!\d )\b({_MONTH}) (\d\d?)(?:st|nd|rd|th)?,? (20\d\d)\b"), r"\2 \1 \3"),
+    # After a time, the same dash would divide a window's two ends.
+    (pattern(rf"(?<![:.]\d\d )(?<!rs )(\bon (?:{_DATE})) -(?= {_CLOCK})"), r"\1"),
+    # Four bare digits are a time only beside a date.
+    (pattern(rf"((?:{_DATE})(?:,? (?:at )?|/)[0-2]\d)([0-5]\d)\b(?! ?MW|[:./-]\d)"), r"\1:\2"),
+    (pattern(rf"(\bat [0-2]\d)([0-5]\d)(?= (?:on )?(?:{_DATE}))"), r"\1:\2"),
+    (pattern(rf"(\bfrom [0-2]\d)([0-5]\d to [0-2]\d)([0-5]\d)(?= on (?:{_DATE}))"), r"\1:\2:\3"),
+]
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,13 @@ class _Stamp:
         """None in the hour that a clock change skips or repeats."""
         local = (datetime.combine(day, time()) + self.since_midnight).replace(tzinfo=self.zone)
         return local.astimezone(UTC) if local.utcoffset() == local.replace(fold=1).utcoffset() else None
+
+
+def with_usual_stamps(statement: str) -> str:
+    """Rarer spellings of dates and times, written as STAMP knows them."""
+    for rare, usual in _RESPELLINGS:
+        statement = rare.sub(usual, statement)
+    return statement
 
 
 def read_moment(lead_in: re.Pattern[str], statement: str, published_at: datetime) -> datetime | None:

@@ -1,5 +1,6 @@
 """A warning's text, made fit to show and to read."""
 
+import html
 import re
 
 # Elexon sends line breaks as the two characters \n, often after a real carriage return.
@@ -10,6 +11,8 @@ _CONTROL_CHARACTER = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufffe\uffff]")
 _AFTERWORD = re.compile(
     r"the following[^.]{0,80}?(?:remains?|still) in force|information note\b|\*{5,}", re.IGNORECASE
 )
+_BREAKING_TAG = re.compile(r"</?(?:br|p|div|li|tr|h\d)\b[^<>]*>", re.IGNORECASE)
+_TAG = re.compile(r"</?[a-z][a-z\d]*(?:[ /][^<>]*)?>")
 _LONGEST_READ = 6_000
 
 
@@ -23,8 +26,9 @@ def on_one_line(text: str) -> str:
 
 
 def statement_of(text: str) -> str:
-    """The part that speaks of this notice, with one space or line break between words."""
-    lines = (" ".join(line.split()) for line in with_line_breaks(text[:_LONGEST_READ]).split("\n"))
+    """The part that speaks of this notice, without markup, and with one space or line break between words."""
+    plain = html.unescape(_TAG.sub("", _BREAKING_TAG.sub("\n", text[:_LONGEST_READ])))
+    lines = (" ".join(line.split()) for line in with_line_breaks(plain).split("\n"))
     statement = "\n".join(filter(None, lines)).replace("–", "-").replace("\u2014", "-")
     afterword = _AFTERWORD.search(statement, 1)
     return (

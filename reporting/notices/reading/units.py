@@ -7,30 +7,43 @@ from reporting.notices.reading.text import pattern
 _UNIT_WORD = r"(?:BM ?Units?|BMUs?|BM Participants?)(?: IDs?)?"
 _ADDRESSED = pattern(
     r"emergency instructions?(?: \(EI\))?(?: (?:has been |have been |was |were )?(?:issued|given|sent))?"
-    r"(?: by [^\n.]{1,40}?)?(?: (?:at|on) \d[^\n]{1,50}?)? (?:to|for|on(?= [a-z]+_|\sBM)) "
+    r"(?: by [^\n.]{1,40}?)?(?: (?:at|on) \d[^\n]{1,50}?)? (?:to|for|on(?= [a-z]+_|\sBM)):? "
     r"(?=(?P<rest>[\s\S]{1,300}))"
 )
 _LABELLED = pattern(rf"(?:^|\n)(?:{_UNIT_WORD}|units?|interconnector)(?:\(s\))? ?: ?(?P<rest>[^\n]{{1,300}})")
 _END_OF_NAMES = pattern(
     r" (?:on|at|from|for|with|has|have|was|were|is|are|to|due|between|which|in|as|because|issued|effective"
-    r"|today|until|following|cancell?ed|dated)\b| -(?: |\Z)| \d+[/:.]\d|[.;](?: |\Z)|(?<![&,])(?<!and)\n"
+    r"|today|until|following|cancell?ed|dated)\b| -(?: |\Z)| \d+[/:.]\d"
+    r"|(?<!\bSt)[.;](?: |\Z)|(?<![&,])(?<!and)\n"
 )
 _OPENING_WORDS = pattern(rf"^(?:(?:the|an?) )?(?:following )?(?:{_UNIT_WORD}\b:? ?)?")
 _SEPARATOR = pattern(r" ?[&,/] ?(?:and )?| and ")
 _UNIT_ID = re.compile(r"(?:[A-Z2]_{1,2})?[A-Z][A-Z0-9-]{1,12}-\d{1,3}[A-Z]?|[A-Z2]_{1,2}[A-Z0-9-]{3,14}")
+# What may stand between two ids of one list: a semicolon, a new line and its bullet, or a time.
+_LIST_BREAK = re.compile(
+    rf"({_UNIT_ID.pattern})(?:;\s(?:and\s)?|\n(?:[-*•] ?)?"
+    r"|(?i:\s(?:at|on)\s\d[^\n]{1,30}?\sand\sto\s))"
+    rf"(?=(?:{_UNIT_ID.pattern})\b)"
+)
+_REASON = pattern(r"\b(?:due|owing|because|after|following(?! (?:BM|unit))|reason|as)\b")
 _PROPER_NAME = re.compile(
-    r"(?:[A-Z][\w-]*|[a-z]+ ?link)(?: (?:[A-Z0-9][\w-]*|link|interconnector|power station)){0,4}"
+    r"(?:St\.|[A-Z][\w-]*|[a-z]+ ?link)(?: (?:[A-Z0-9][\w-]*|link|interconnector|power station)){0,4}"
 )
 _OTHER_NAMES = {"NORTHSEA": "NSL", "IFA1": "IFA", "EASTWEST": "EWIC"}
 
 
 def read_units(statement: str) -> tuple[str, ...]:
     """As the text names them. A phrase such as "a BM Participant" names none."""
+    statement = _LIST_BREAK.sub(r"\1, ", statement)
+    addressed = [
+        name
+        for wording in (_ADDRESSED, _LABELLED)
+        for match in wording.finditer(statement)
+        for name in _names_in(match["rest"])
+    ]
     units: dict[str, str] = {}
-    for wording in (_ADDRESSED, _LABELLED):
-        for match in wording.finditer(statement):
-            for name in _names_in(match["rest"]):
-                units.setdefault(identity(name), name)
+    for name in addressed or _ids_before_any_reason(statement):
+        units.setdefault(identity(name), name)
     return tuple(units.values())
 
 
@@ -38,6 +51,12 @@ def identity(name: str) -> str:
     """The same for each way of writing a name: Viking Link and Viking Interconnector, T_ABC-1 and ABC-1."""
     bare = re.sub(r"^[TEM]_|\b(?:THE|HVDC|INTERCONNECTOR)\b|[^A-Z0-9]", "", name.upper()).removesuffix("LINK")
     return _OTHER_NAMES.get(bare, bare)
+
+
+def _ids_before_any_reason(statement: str) -> list[str]:
+    """A unit in the reason may be the one that tripped. A short id may be a paragraph's, such as BC2-9."""
+    words = re.findall(r"[\w-]+", _REASON.split(statement, maxsplit=1)[0])
+    return [word for word in words if _UNIT_ID.fullmatch(word) and re.match(r"\w_|[A-Z]{4}", word)]
 
 
 def _names_in(text: str) -> list[str]:

@@ -97,6 +97,13 @@ def test_instructions_meet_their_cancellations(warnings, cancelled_hours):
     assert found == [hour and at(hour) for hour in cancelled_hours]
 
 
+@pytest.mark.parametrize(("hour", "cancelled_at"), [(2, at(5)), (4, at(5)), (1, None)])
+def test_a_cancellation_whose_one_time_may_be_its_own_or_the_instructions(hour, cancelled_at):
+    text = f"NESO has cancelled the Emergency Instruction issued to A-1 at {hour}:00 GMT on 01/07/2024"
+    store_warnings(issued(2, "A-1"), (at(5), "OTHER", text))
+    assert [thread.cancelled_at for thread in read_board().instructions] == [cancelled_at]
+
+
 def test_a_reissue_updates_and_a_cancellation_keeps_to_its_own_kind_and_window():
     store_warnings(
         (at(8), "NISM", f"{EVENING}. Shortfall 900 MW"),

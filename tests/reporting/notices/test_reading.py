@@ -48,6 +48,9 @@ def read(text, warning_type="OTHER", published="2024-02-06 09:00"):
         ("OTHER", "An Electricity Margin Notice may be issued later.", Kind.OTHER),
         ("OTHER", "This is a test. NESO has issued an Emergency Instruction to ALDER-1.", Kind.OTHER),
         ("OTHER", "DEMAND CONTROL BY VOLTAGE REDUCTION TEST", Kind.OTHER),
+        ("OTHER", "TEST TEST TEST NESO has issued an Emergency Instruction to ALDER-1.", Kind.OTHER),
+        ("OTHER", "TEST: NESO has issued an Emergency Instruction to ALDER-1.", Kind.OTHER),
+        ("OTHER", "Notification of Emergency Instruction Test\nALDER-1 will take part.", Kind.OTHER),
         ("SPACE WEATHER", "The sun is busy.", Kind.OTHER),
     ],
 )
@@ -87,6 +90,7 @@ def test_act(text, act):
             "2024-07-01 18:00",
         ),
         ("from 1630 hrs to 1900 hrs on 6th February 2024", None, "2024-02-06 16:30", "2024-02-06 19:00"),
+        ("from 1630 to 1900 on 06/02/2024", None, "2024-02-06 16:30", "2024-02-06 19:00"),
         ("for the period 16.30 - 19.00 on 06.02.24.", None, "2024-02-06 16:30", "2024-02-06 19:00"),
         ("on Tue 6-Feb-2024 between 4.30pm and 7pm", None, "2024-02-06 16:30", "2024-02-06 19:00"),
         ("from 2024-02-06 16:30 until 2024-02-07 01:00", None, "2024-02-06 16:30", "2024-02-07 01:00"),
@@ -235,6 +239,69 @@ def test_an_instructions_cancellation(text, issued, cancelled):
     assert read(text) == Reading(
         Kind.EMERGENCY_INSTRUCTION, Act.CANCELLATION, utc(issued), None, utc(cancelled), units=("ALDER-1",)
     )
+
+
+@pytest.mark.parametrize(
+    "moment",
+    [
+        "at 1205 on 01/07/2024",
+        "on 01/07/2024 1205",
+        "at 01/07/2024/1205",
+        "at 12.05 hrs. on 01/07/2024",
+        "on 01/07/2024 - 12:05",
+        "on 01-Jul-24 12:05",
+        "on July 1, 2024 at 12:05",
+        "at 2024-07-01T11:05:00Z",
+    ],
+)
+def test_rarer_spellings_of_a_time(moment):
+    assert read(f"NGC has issued an Emergency Instruction to IFA 2 {moment}").start_at == utc(NOON)
+
+
+def test_megawatts_after_a_date_are_no_time():
+    assert read("NGC has issued an Emergency Instruction to IFA on 01/07/2024, 1200 MW").start_at is None
+
+
+@pytest.mark.parametrize(
+    ("text", "units"),
+    [
+        ("NGC issued Emergency Instructions to ALDER-1; ALDER-2; BIRCH-1.", "ALDER-1 ALDER-2 BIRCH-1"),
+        ("NGC issued an Emergency Instruction to the following BMUs:\nALDER-1\nALDER-2", "ALDER-1 ALDER-2"),
+        (
+            "NGC issued an Emergency Instruction to ALDER-1 at 12:05 and to BIRCH-1 at 12:10",
+            "ALDER-1 BIRCH-1",
+        ),
+        ("<p>NGC issued an Emergency Instruction to <b>ALDER-1</b> &amp; ALDER-2</p>", "ALDER-1 ALDER-2"),
+        ("NGC issued an Emergency Instruction to: Moyle", "Moyle"),
+        ("NGC issued BM Unit T_ALDER-1 with an Emergency Instruction under BC2-9", "T_ALDER-1"),
+        ("T_ALDER-1 has been emergency instructed because T_BIRCH-1 tripped", "T_ALDER-1"),
+        ("NGC issued an Emergency Instruction to a generator due to the loss of T_BIRCH-1", ""),
+        # What has been withdrawn or cancelled is not the instruction.
+        ("NGC issued an Emergency Instruction to ALDER-1 as its circuit has been withdrawn.", "ALDER-1"),
+        ("An Emergency Instruction was issued to ALDER-1. The outage has been cancelled.", "ALDER-1"),
+    ],
+)
+def test_the_units_of_an_instruction(text, units):
+    assert read(text) == Reading(Kind.EMERGENCY_INSTRUCTION, units=tuple(units.split()))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "The Emergency Instruction to ALDER-1 ended {}.",
+        "NGC has terminated the Emergency Instruction on ALDER-1 {}",
+        "{} NGC cancelled the Emergency Instruction to ALDER-1",
+        "Cancellation of Emergency Instruction to ALDER-1 {}",
+        "End of Emergency Instruction to ALDER-1 {}",
+        "ALDER-1 has been released from its Emergency Instruction {}",
+        "NGC has cancelled the Emergency Instruction issued to ALDER-1 on 01/07/2024 09:00 {}",
+        "NGC issued an Emergency Instruction to ALDER-1. It was cancelled {}",
+        "NGC issued an Emergency Instruction to ALDER-1. The instruction to that unit was lifted {}",
+    ],
+)
+def test_other_ways_to_end_an_instruction(text):
+    reading = read(text.format("at 12:05 on 01/07/2024"))
+    assert (reading.act, reading.units, reading.cancelled_at) == (Act.CANCELLATION, ("ALDER-1",), utc(NOON))
 
 
 def test_warnings_that_remain_in_force_are_not_the_one_cancelled():
