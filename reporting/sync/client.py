@@ -40,6 +40,10 @@ class FetchError(CashoutError):
     pass
 
 
+class NotFoundError(FetchError):
+    """The source has no such route."""
+
+
 class PassingError(FetchError):
     """Worth trying again."""
 
@@ -157,6 +161,8 @@ def _refuse_failure(response: httpx.Response) -> None:
         raise PassingError(said + (f", and asked for a wait of {seconds:,.0f} s" if seconds else ""), seconds)
     if response.has_redirect_location:
         raise FetchError(f"{said}, pointing to {quote(response.headers['Location'])}: change the base URL")
+    if response.status_code == httpx.codes.NOT_FOUND:
+        raise NotFoundError(f"{said} at {response.url.path}")
     if "json" in response.headers.get("Content-Type", ""):
         opening = next(response.iter_bytes(_LONGEST_EXPLANATION), b"")
         said += f": {opening.decode(errors='replace')!r}"

@@ -112,6 +112,19 @@ _DECLARED = [
 ]
 FEEDS = {feed.dataset.name: feed for feed in _DECLARED}
 
+# Other routes that take the same query and give the same rows.
+_TWINS = {"/datasets/MID": "/balancing/pricing/market-index", "/datasets/SYSWARN": "/system/warnings"}
+# Without /stream these take a period, not a range.
+_STREAMS_WITH_NO_TWIN = {"/datasets/PN/stream", "/datasets/QPN/stream"}
+
+
+def twin_of(address: str) -> str | None:
+    """Where else to ask, if a source lacks this route."""
+    path, _, query = address.partition("?")
+    has_plain_twin = path.endswith("/stream") and path not in _STREAMS_WITH_NO_TWIN
+    twin = path.removesuffix("/stream") if has_plain_twin else _TWINS.get(path)
+    return twin and f"{twin}?{query}"
+
 
 def choose_feeds(names: Sequence[str]) -> list[Feed]:
     """By a dataset's name or Elexon's code, in any letter case. With no names, all of them."""

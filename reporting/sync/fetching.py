@@ -17,8 +17,8 @@ from reporting.market.operations import neighbourhood, store_tables
 from reporting.market.queries import is_simulated, latest_load_id
 from reporting.market.revisions import STORED_COLUMNS, plan_revision
 from reporting.market.tables import Table
-from reporting.sync.client import Client, FetchError
-from reporting.sync.feeds import Feed
+from reporting.sync.client import Client, FetchError, NotFoundError
+from reporting.sync.feeds import Feed, twin_of
 from reporting.sync.stretches import Stretch, number_of
 from settlement.calendar import PERIOD_START
 
@@ -64,12 +64,21 @@ def fetch_window(client: Client, feed: Feed, window: Stretch, *, known_sha256: s
 def _read(client: Client, address: str) -> Reading:
     with tempfile.TemporaryDirectory(prefix="cashout-") as folder:
         path = Path(folder) / "reply"
-        is_marked = client.download(address, path)
+        is_marked = _download(client, address, path)
         try:
             reading = read_file(path)
         except CashoutError as error:
             raise FetchError(f"the reply cannot be read{str(error).removeprefix(str(path))}") from error
     return replace(reading, simulated=reading.simulated or is_marked)
+
+
+def _download(client: Client, address: str, path: Path) -> bool:
+    try:
+        return client.download(address, path)
+    except NotFoundError:
+        if twin := twin_of(address):
+            return _download(client, twin, path)
+        raise
 
 
 def _wanted_tables(feed: Feed, window: Stretch, reading: Reading) -> list[Table]:

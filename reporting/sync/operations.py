@@ -11,7 +11,7 @@ from django.db.models import Q
 from reporting.database.locks import try_lock
 from reporting.errors import CashoutError
 from reporting.market.models.base import Load
-from reporting.sync.client import Client, Limits, PassingError, UnreachableError
+from reporting.sync.client import Client, Limits, NotFoundError, PassingError, UnreachableError
 from reporting.sync.feeds import Feed
 from reporting.sync.fetching import Fetched, MixedDataError, fetch_window
 from reporting.sync.models import FeedState, FetchedWindow
@@ -37,6 +37,7 @@ class FeedReport:
     errors: list[str] = field(default_factory=list)
     failures_in_a_row: int = 0
     is_abandoned: bool = False
+    not_found_count: int = 0  # of the errors
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,20 @@ def backfill(
         base_url=client.base_url,
         dataset__in=[feed.dataset.name for feed, report in reports.items() if not report.errors],
     ).update(in_unfinished_backfill=False)
+    for feed, report in reports.items():
+        if _is_unserved(client.base_url, feed, report):  # said once, not for each window
+            report.errors = [
+                f"{report.errors[0]}. If it lacks this dataset, choose the others with --dataset"
+            ]
     return BackfillReport(reports, skipped_count)
+
+
+def _is_unserved(base_url: str, feed: Feed, report: FeedReport) -> bool:
+    """The source has only ever answered 404 for it."""
+    fetched = FetchedWindow.objects.filter(
+        base_url=base_url, dataset=feed.dataset.name, fetched_at__isnull=False
+    )
+    return 0 < report.not_found_count == len(report.errors) and not fetched.exists()
 
 
 def poll(client: Client, feeds: Sequence[Feed], *, clock: Clock) -> dict[Feed, FeedReport]:
@@ -151,6 +165,7 @@ def _note_success(feed: Feed, fetched: Fetched, report: FeedReport, now: datetim
 def _note_failure(job: Job, error: CashoutError, report: FeedReport, now: datetime) -> None:
     day, period = job.window.first_period
     report.errors.append(f"{day}{f' from period {period}' if job.feed.length else ''}: {error}")
+    report.not_found_count += isinstance(error, NotFoundError)
     # One that has failed before is not counted, so that a few bad windows cannot bar the way for ever.
     report.failures_in_a_row += job.record.failed_at is None
     job.record.failed_at = now

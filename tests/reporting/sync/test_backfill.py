@@ -159,6 +159,23 @@ def test_a_failing_dataset_is_given_up_and_does_not_stop_the_others(source):
     assert (reports["bid-offer-pairs"].is_abandoned, len(source.requests)) == (True, 1 + 3 * 4)
 
 
+def test_a_route_that_the_source_lacks_is_asked_for_by_its_twin(source):
+    warning = {"publishTime": "2024-07-01T09:00:00Z", "warningType": "NISM", "warningText": "Tight"}
+    source.faults = {"SYSWARN": [status(404)] * 2, "/system/warnings": [status(200, json.dumps([warning]))]}
+    report = source.sync("SYSWARN")["warnings"]
+    assert (report.errors, report.rows["new"]) == ([], 1)
+    paths = [address.partition("?")[0] for address in source.requests]
+    assert paths == ["/datasets/SYSWARN/stream", "/datasets/SYSWARN", "/system/warnings"]
+
+
+def test_a_dataset_that_the_source_lacks_is_named_once_with_its_route(source):
+    source.faults["PN"] = [status(404)] * 3
+    (error,) = source.sync("PN")["physical-notifications"].errors
+    assert "404 Not Found at /bmrs/api/v1/datasets/PN/stream. If it lacks this dataset" in error
+    source.faults["PN"] = [status(200, "[]"), status(404), status(404)]
+    assert len(source.sync("PN")["physical-notifications"].errors) == 2
+
+
 def test_windows_that_always_fail_do_not_bar_the_rest(source):
     source.rows["DISEBSP"] = day_of_prices(WEEK[3])
     source.faults = {str(day): [status(404)] * 2 for day in WEEK[:3]}
@@ -197,6 +214,7 @@ def test_the_future_is_not_asked_for(source):
 
 def test_the_command_reports_each_dataset_and_fails_if_one_did(source, capsys):
     source.rows["DISEBSP"], source.faults["MID"] = day_of_prices(), [status(404)]
+    source.faults["market-index"] = [status(404)]
     command = ["sync", f"--from={DAY}", f"--to={DAY}", f"--base-url={source.url}", "--dataset"]
     with pytest.raises(CommandError, match="Not fetched in full: market-index") as refusal:
         call_command(*command, "system-prices,mid", "DCI")
