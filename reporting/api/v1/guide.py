@@ -14,6 +14,7 @@ from rest_framework.request import Request
 
 from reporting.api.caching import Answer
 from reporting.api.v1.base import ApiView
+from reporting.market.datasets import DATASETS
 from reporting.parties.access import Access
 
 
@@ -44,6 +45,7 @@ class UnknownRouteView(ApiView):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         self.check_throttles(request)
         routes = {_distinctive_part(each): each for each in openapi_schema()["paths"]}
+        routes |= {dataset.code.lower(): routes[name] for name, dataset in DATASETS.items() if dataset.code}
         nearest = get_close_matches(_distinctive_part(request.path), routes, n=1)
         hint = f"Did you mean {routes[nearest[0]]}?" if nearest else "/api/v1/schema lists them all."
         raise NotFound(f"There is no such route. {hint}", "unknown_route")

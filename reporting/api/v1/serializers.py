@@ -1,5 +1,6 @@
 """What a caller may send and is sent. Fields are declared in snake_case, and are camelCase on the wire."""
 
+import re
 from collections.abc import Iterable, Mapping
 from datetime import UTC
 from typing import Any
@@ -12,6 +13,10 @@ from reporting.api.v1.errors import suggestion
 from reporting.runs.exports import public_name
 
 AnyField = Field[Any, Any, Any, Any]
+
+_ELEXON_RANGE = re.compile(
+    r"(?:settlementDate|publishDateTime|measurementDateTime)(?:From|To)?", re.IGNORECASE
+)
 
 
 class Document(serializers.Serializer[Any]):
@@ -39,12 +44,15 @@ class Parameters(Document):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (unknown := [name for name in data if name not in self.fields]):
             raise serializers.ValidationError(
-                {
-                    name: f"There is no such parameter. {suggestion(name, self.fields)}"
-                    for name in unknown[:10]
-                }
+                {name: f"There is no such parameter. {self._hint(name)}" for name in unknown[:10]}
             )
         return super().to_internal_value(self._as_plain_values(data) if isinstance(data, QueryDict) else data)
+
+    def _hint(self, name: str) -> str:
+        """Elexon's names for a range are nearer in spelling to other parameters than to ours."""
+        if _ELEXON_RANGE.fullmatch(name) and "from" in self.fields:
+            return "Choose dates or times with 'from' and 'to'."
+        return suggestion(name, self.fields)
 
     def _as_plain_values(self, query: QueryDict) -> dict[str, Any]:
         """Read as a form, a missing flag would be false and an empty value would be missing."""
