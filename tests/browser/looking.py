@@ -5,8 +5,11 @@ from playwright.sync_api import expect
 
 DESKTOP, PHONE = {"width": 1440, "height": 900}, {"width": 390, "height": 800}
 
-# Further rows are like the first, and checking thousands of cells takes minutes.
-_FIRST_ROWS = {"exclude": [["tbody tr:not([class]):nth-child(n+4)"], ["tbody tr:nth-child(n+30)"]]}
+# A chart is one labelled image, and further rows are like the first. Checking them takes minutes.
+_CHECKED = {
+    "exclude": [[".chart > *"], ["tbody tr:not([class]):nth-child(n+4)"], ["tbody tr:nth-child(n+30)"]]
+}
+_NOT_YET_DRAWN = "[data-figure]:not([data-drawn]), #explorer:not(:has(.opblock-tag))"
 _VIOLATIONS = {"resultTypes": ["violations"]}
 
 
@@ -36,7 +39,8 @@ def faults_of(page, address):
     page.emulate_media(color_scheme="light")
     page.set_viewport_size(PHONE)
     assert page.goto(address).ok
-    expect(page.locator("[data-figure]:not([data-drawn])")).to_have_count(0, timeout=60_000)
+    expect(page.locator(_NOT_YET_DRAWN)).to_have_count(0, timeout=60_000)
+    page.evaluate(Axe().axe_script)
     width = page.evaluate("document.documentElement.scrollWidth")
     faults = [f"{width} px wide on a phone"] * (width > PHONE["width"]) + _violations(page, _VIOLATIONS)
     page.set_viewport_size(DESKTOP)
@@ -46,9 +50,9 @@ def faults_of(page, address):
 
 
 def _violations(page, options):
-    found = Axe().run(page, _FIRST_ROWS, options).response["violations"]
+    run = "async ([context, options]) => (await axe.run(context, options)).violations"
     return [
-        f"{each['id']} at {each['nodes'][0]['target']}"
-        for each in found
+        f"{each['id']} at {[node['target'] for node in each['nodes'][:8]]}"
+        for each in page.evaluate(run, [_CHECKED, options])
         if each["impact"] in ("serious", "critical")
     ]

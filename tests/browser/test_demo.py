@@ -87,7 +87,7 @@ def test_every_page_is_accessible_and_fits_a_phone(page, demo, answers):
     demo.sign_in(page, "staff")
     for address in (*pages.values(), f"/prices/{demo.dates[1]}/20/try/?regime=p217a"):
         faults += faults_of(page, demo.url + address)
-    assert faults == []
+    assert not faults, "\n".join(faults)
 
 
 def test_a_trader_sees_the_price_and_learns_why_by_keyboard(page, demo):
