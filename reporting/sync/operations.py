@@ -38,6 +38,7 @@ class FeedReport:
     failures_in_a_row: int = 0
     is_abandoned: bool = False
     not_found_count: int = 0  # of the errors
+    is_unserved: bool = False  # the source has only ever answered 404 for it
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,8 @@ def backfill(
         dataset__in=[feed.dataset.name for feed, report in reports.items() if not report.errors],
     ).update(in_unfinished_backfill=False)
     for feed, report in reports.items():
-        if _is_unserved(client.base_url, feed, report):  # said once, not for each window
+        report.is_unserved = _is_unserved(client.base_url, feed, report)
+        if report.is_unserved:  # said once, not for each window
             report.errors = [
                 f"{report.errors[0]}. If it lacks this dataset, choose the others with --dataset"
             ]
@@ -83,7 +85,6 @@ def backfill(
 
 
 def _is_unserved(base_url: str, feed: Feed, report: FeedReport) -> bool:
-    """The source has only ever answered 404 for it."""
     fetched = FetchedWindow.objects.filter(
         base_url=base_url, dataset=feed.dataset.name, fetched_at__isnull=False
     )

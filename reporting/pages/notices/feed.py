@@ -5,7 +5,9 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.template.defaultfilters import linebreaksbr
 from django.urls import reverse
+from django.utils.decorators import method_decorator
 from django.utils.feedgenerator import Atom1Feed
+from django.views.decorators.http import conditional_page
 
 from reporting.notices.queries import Board, read_board
 from reporting.notices.reading.text import on_one_line, with_line_breaks
@@ -18,6 +20,7 @@ _ENTRIES = 100
 _ATTRIBUTION = "Contains BMRS data © Elexon Limited copyright and database right."
 
 
+@method_decorator(conditional_page, name="get")
 class FeedView(GuardedView):
     access = Access.PUBLIC
 

@@ -251,3 +251,11 @@ def test_users_manage_their_own_alerts(client):
     assert list(Subscription.objects.values_list("user__username", "price_above")) == [("trader", 300)]
     client.post("/notices/alerts/", {"stop": ""})
     assert not Subscription.objects.exists()
+
+
+def test_a_feed_reader_is_told_when_nothing_is_new(client):
+    store_warnings((at(8), "OTHER", "One"))
+    unchanged = {"If-None-Match": client.get("/feeds/notices.atom")["ETag"]}
+    assert client.get("/feeds/notices.atom", headers=unchanged).status_code == 304
+    store_warnings((at(9), "OTHER", "Two"))
+    assert "Two" in client.get("/feeds/notices.atom", headers=unchanged).text

@@ -8,7 +8,7 @@ from reporting.errors import CashoutError
 from reporting.market.datasets import DATASETS, balancing, prices, system
 from reporting.market.models.base import Load
 from reporting.market.queries import is_simulated, read_history, read_rows
-from reporting.sync.feeds import FEEDS
+from reporting.sync.feeds import FEEDS, choose_feeds
 from reporting.sync.holdings import update_holdings
 from settlement.calendar import ONE_DAY, day_start, period_count, period_start
 from tests.reporting.rows import DAY, at, price, store
@@ -228,3 +228,14 @@ def test_the_command_reports_each_dataset_and_fails_if_one_did(source, capsys):
     assert refusal.value.returncode == 2
     with pytest.raises(CommandError, match="There is no feed 'metered-volumes'"):
         call_command(*command, "metered-volumes")
+
+
+def test_asked_for_everything_a_source_may_lack_a_dataset(source, capsys, monkeypatch):
+    feeds = choose_feeds(["system-prices", "market-index"])
+    monkeypatch.setattr("reporting.commands.management.commands.sync.choose_feeds", lambda names: feeds)
+    source.rows["DISEBSP"] = day_of_prices()
+    source.faults = {"MID": [status(404)], "market-index": [status(404)]}
+    call_command("sync", f"--from={DAY}", f"--to={DAY}", f"--base-url={source.url}")
+    printed = capsys.readouterr()
+    assert "System prices: 48 new" in printed.out
+    assert "If it lacks this dataset" in printed.err

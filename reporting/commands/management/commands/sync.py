@@ -61,6 +61,17 @@ class Command(CashoutCommand):
             report = backfill(client, feeds, *dates, clock=timezone.now, refetch=refetch, progress=show)
         update_holdings()
         self._report(report)
+        # Asked for everything, a source that serves only some datasets has done what it can.
+        may_lack_some = not datasets and any(not outcome.errors for outcome in report.feeds.values())
+        failed = [
+            feed.dataset.name
+            for feed, outcome in report.feeds.items()
+            if outcome.errors and not (outcome.is_unserved and may_lack_some)
+        ]
+        if failed:
+            raise CashoutError(
+                f"Not fetched in full: {', '.join(failed)}. Run the same command again to resume."
+            )
 
     def _wait(self, seconds: float) -> None:
         self.note(f"The source is busy or failing. Trying again in {seconds:.0f} s.")
@@ -75,13 +86,9 @@ class Command(CashoutCommand):
             )
         if is_simulated():
             self.stdout.write("These figures are simulated.")
-        failed = {feed.dataset: outcome.errors for feed, outcome in report.feeds.items() if outcome.errors}
-        for dataset, errors in failed.items():
-            for error in errors[:_MOST_ERRORS_SHOWN]:
-                self.stderr.write(f"{dataset.title}, {error}")
-        if failed:
-            names = ", ".join(dataset.name for dataset in failed)
-            raise CashoutError(f"Not fetched in full: {names}. Run the same command again to resume.")
+        for feed, outcome in report.feeds.items():
+            for error in outcome.errors[:_MOST_ERRORS_SHOWN]:
+                self.stderr.write(f"{feed.dataset.title}, {error}")
 
 
 def _describe(outcome: FeedReport) -> str:
