@@ -78,13 +78,14 @@ def kept_until_changed(
 
     def decorate(read: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
         @lru_cache(maxsize=most)
-        def read_at(version: object, *args: Any, **kwargs: Any) -> _Result:
-            return read(*args, **kwargs)
+        def read_at(version: object, args: Any, named: Any) -> _Result:
+            return read(*args, **dict(named))
 
         @wraps(read)
         def read_kept(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
             changes = DatasetChange.objects.filter(_CHANGED_ROWS, dataset__in=names).order_by("load_id")
-            return read_at(changes.values_list("load_id", "load__loaded_at").last(), *args, **kwargs)
+            version = changes.values_list("load_id", "load__loaded_at").last()
+            return read_at(version, args, tuple(kwargs.items()))
 
         _forgetters.append(read_at.cache_clear)
         return read_kept

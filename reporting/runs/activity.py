@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -61,7 +62,10 @@ def _standing_stack(day: date) -> pl.DataFrame:
 
 def read_unit_day(bm_unit: str, day: date) -> UnitDay:
     # Naming the periods lets the database go straight to the unit's rows in each.
-    in_day = {"settlement_date": day, "settlement_period__in": range(1, period_count(day) + 1)}
+    in_day: dict[str, Any] = {
+        "settlement_date": day,
+        "settlement_period__in": range(1, period_count(day) + 1),
+    }
     notifications, export_limits, import_limits, pairs = (
         read_rows(dataset, bm_unit=bm_unit, **in_day)
         for dataset in (

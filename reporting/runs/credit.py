@@ -112,7 +112,7 @@ def _rows(name: str, days: list[date]) -> Any:
     # Naming the periods, and no day before the first held, lets the database go straight to a unit's rows.
     days = [day for day in days if day >= first_date] if (first_date := earliest_date_held(dataset)) else []
     periods = {"settlement_period__in": range(1, _MOST_PERIODS + 1)} if dataset.is_half_hourly else {}
-    return dataset.model.objects.as_of(None).filter(settlement_date__in=days, **periods)
+    return dataset.model.objects.as_of(None).filter(**{"settlement_date__in": days}, **periods)
 
 
 def _read(name: str, days: list[date], chosen: Q) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from reporting.market.models.prices import PriceFigures, SystemPrice
+from reporting.market.models.prices import SystemPrice
 from reporting.runs.inputs import read_inputs
 from reporting.runs.models import RecomputedPrice, RunDay
 from reporting.runs.queries import only, read_prices, visible_days
@@ -17,7 +17,7 @@ from settlement.market import Choices
 from settlement.market.party_data import allocate_supplier_volumes, charge_inputs
 from settlement.pricing import rank_stack
 from settlement.rules import RuleSet
-from settlement.schema import PERIOD_KEY, TIME
+from settlement.schema import PERIOD_KEY, TIME, ColumnType
 
 _NEUTRAL_PRICE_INPUTS = [
     "market_index",
@@ -65,7 +65,7 @@ def read_price_revisions(day: date, period: int) -> pl.DataFrame:
         run_day__in=visible_days().filter(settlement_date=day), settlement_period=period
     )
 
-    def figures(price: PriceFigures) -> dict[str, float | None]:
+    def figures(price: object) -> dict[str, float | None]:
         return {name: getattr(price, name) for name in COMPARED}
 
     versions = [
@@ -88,7 +88,7 @@ def read_price_revisions(day: date, period: int) -> pl.DataFrame:
             for each in recomputed.select_related("run_day__run")
         ),
     ]
-    types = {
+    types: dict[str, ColumnType] = {
         "version": pl.String,
         "known_at": TIME,
         "published_at": TIME,

@@ -129,7 +129,7 @@ def test_a_settlement_analyst_finds_what_moved_their_bill(page, demo):
     expect(page.locator("#inputs tbody tr")).to_have_count(8)  # the evening of the corrected meter
 
 
-def test_a_policy_analyst_finds_who_gains(page, demo, answers):
+def test_a_policy_analyst_finds_who_gains(page, demo):
     page.goto(f"{demo.url}/studies/new/?first_date={demo.dates[3]}&last_date={demo.dates[3]}&par=200")
     demo.sign_in(page, "staff")
     page.get_by_role("button", name="Start the study").click()

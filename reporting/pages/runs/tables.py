@@ -19,12 +19,12 @@ from reporting.runs.models import Run
 from reporting.runs.queries import read_prices, visible_days
 from reporting.runs.statements import LINE_TITLES
 from settlement.charges import in_pounds, pounds
-from settlement.schema import TIME
+from settlement.schema import TIME, ColumnType
 from settlement.timetable import RunType, payment_date, run_date
 
 
 def run_table(runs: list[Run]) -> Table:
-    types = {
+    types: dict[str, ColumnType] = {
         "id": pl.Int64,
         "run_type": pl.String,
         "first_date": pl.Date,
@@ -57,7 +57,7 @@ def run_table(runs: list[Run]) -> Table:
 def day_table(run: Run) -> Table:
     days = visible_days().filter(run=run).order_by("settlement_date")
     run_type = RunType(run.run_type) if run.run_type else None
-    types = {
+    types: dict[str, ColumnType] = {
         "settlement_date": pl.Date,
         "due_date": pl.Date,
         "payment_date": pl.Date,
