@@ -49,7 +49,7 @@ def party_table(
         rows,
         columns,
         input_urls={"statements": api_url("statements", *dates)} if statements.height else {},
-        when_empty="No statements for these days. They take meters or contracts from cashout load, and a run.",
+        when_empty="No statements for these days. Load meters or contracts, and settle them.",
     )
 
 

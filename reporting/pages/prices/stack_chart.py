@@ -175,7 +175,7 @@ def _niv_span(pieces: pl.DataFrame, price: dict[str, Any]) -> list[dict[str, Any
         "text": f"NIV {formats.number(price['net_imbalance_volume'], 1)} MWh",
         "textposition": "top center",
     }
-    wash = {"fillcolor": colour("accent-wash"), "line": {"width": 0}, "layer": "below"}
+    wash = {"fillcolor": colour("accent-wash"), "line": {"width": 0}, "layer": "between"}
     return [{"type": "rect", "label": text, **span, **wash}]
 
 
@@ -183,11 +183,12 @@ def _par_marks(pieces: pl.DataFrame, price: dict[str, Any]) -> list[dict[str, An
     marks = []
     for (is_bid,), setting in pieces.filter(fate=_SETS_PRICE).group_by("is_bid", maintain_order=True):
         figure = price["system_sell_price" if is_bid else "system_buy_price"]
+        volume = formats.number(abs(float(setting["width"].sum())), 1)
         marks.append(
             {
                 "x": setting["end"][-1],
                 "y": setting["price"][-1],
-                "text": f"PAR {formats.number(abs(setting['width'].sum()), 1)} MWh: {formats.pounds(figure)}",
+                "text": f"PAR {volume} MWh: {formats.pounds(figure)}",
                 "ax": 40 if is_bid else -40,
                 "ay": -45,
                 "arrowcolor": colour("red"),

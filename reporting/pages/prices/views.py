@@ -153,14 +153,19 @@ class PeriodPage(Page):
         if run_day and (neutral := read_neutral_prices(run_day)) is not None:
             context["neutral"] = next(iter(neutral.filter(settlement_period=period).to_dicts()), None)
         if priced := find_priced_period(day, period, run_day):
-            options = {"step": step, "full_scale": wants_full_scale(self.request)}
+            full_scale = wants_full_scale(self.request)
             context |= {
                 "price": priced.price,
                 "explanation": explain(priced),
                 "steps": tagging_steps(priced),
                 "current_step": step,
                 "stack_chart": stack_chart(
-                    "stacks", "The stacks, recomputed", priced.stack, priced.price, **options
+                    "stacks",
+                    "The stacks, recomputed",
+                    priced.stack,
+                    priced.price,
+                    step=step,
+                    full_scale=full_scale,
                 ),
                 "stack_table": stack_table(priced.stack, run_day),
             }
