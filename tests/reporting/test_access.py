@@ -1,0 +1,195 @@
+"""Every URL, as everyone, by every method that it serves and one that it does not."""
+
+import html
+import io
+import re
+import zipfile
+from collections import defaultdict
+from dataclasses import dataclass
+from urllib.parse import urljoin, urlsplit
+
+import pytest
+from django.db import transaction
+from django.http import HttpResponse
+from django.test import Client
+from django.urls import URLResolver, path
+from django.urls.resolvers import RoutePattern
+from django.views import View
+
+from reporting.parties.access import Access
+from reporting.parties.tokens import create_token
+from tests.deployment.everything import MARKS, OTHER_PARTY, PARTY, store_everything
+from tests.deployment.routes import all_routes
+from tests.reporting.rows import DAY, NOW
+from tests.reporting.studies.markets import NEXT_DAY
+
+METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
+STAFF, STRANGER = "staff", "a stranger"
+# Those who may see most go first, so that whatever a cache keeps is there for the others to be given.
+VISITORS = (STAFF, PARTY, OTHER_PARTY, STRANGER)
+
+
+@dataclass
+class Visitor:
+    name: str
+    session: str = ""
+    token: str = ""
+
+    def __post_init__(self):
+        self.client = Client(raise_request_exception=False)
+
+    def call(self, method, address, *, with_token=False):
+        """Whatever the call changes is undone, signing out included."""
+        self.client.cookies.clear()
+        headers = {"Authorization": f"Bearer {self.token}"} if with_token else {"Cookie": self.session}
+        with transaction.atomic():
+            response = self.client.generic(method, address, headers=headers)
+            response.words = words_of(response.getvalue())
+            transaction.set_rollback(True)
+        return response
+
+
+def visitor(name, user):
+    if not user:
+        return Visitor(name)
+    client = Client()
+    client.force_login(user)
+    return Visitor(name, f"sessionid={client.session.session_key}", create_token(user, "a test", now=NOW))
+
+
+def words_of(body):
+    if body.startswith(b"PK"):  # a spreadsheet
+        with zipfile.ZipFile(io.BytesIO(body)) as book:
+            body = b" ".join(map(book.read, book.namelist()))
+    return body.decode(errors="replace")
+
+
+def marks_in(text):
+    """A comma may part thousands, or cells."""
+    return {
+        mark
+        for mark in MARKS
+        for written in (str(mark), f"{mark:,}")
+        if written in text and re.search(rf"(?<![\w.]){written}(?!\w)", text)
+    }
+
+
+def is_entitled(name, access, party):
+    """Written out here, apart from the site's own `is_allowed`."""
+    entitled = {
+        Access.PUBLIC: VISITORS,
+        Access.SIGNED_IN: (STAFF, PARTY, OTHER_PARTY),
+        Access.PARTY: (STAFF, party),
+        Access.STAFF: (STAFF,),
+    }
+    return name in entitled[access]
+
+
+def is_refusal(response):
+    sent_to = urlsplit(response.get("Location", "")).path
+    return response.status_code in (401, 403) or sent_to in ("/sign-in/", "/admin/login/")
+
+
+def expected_outcomes(route, method, name, party):
+    if route.name == "admin:logout" and name != STAFF:
+        return {"refused", 302}  # to the admin's front page, and from there to its sign-in
+    if not route.serves(method):
+        return {"refused", 404, 405}
+    if not is_entitled(name, route.access(method), party):
+        return {"refused"}
+    if "cancel" in route.pattern and name == OTHER_PARTY:
+        return {"refused"}  # the study is Alder's
+    if route.name == "admin:view_on_site":
+        return {404}  # no model has a page of its own
+    if route.is_admin:
+        return {200, 301, 302, 403, 405}  # most of it is read-only, even to a superuser
+    # A GET must succeed, or the walk would prove nothing of what it shows. A POST has an empty body.
+    return {200, 302} if method == "GET" else {200, 302, 400, 404, 409, 415}
+
+
+def outcome_of(route, response, name):
+    is_read_only = route.is_admin and name == STAFF and response.status_code == 403
+    return "refused" if is_refusal(response) and not is_read_only else response.status_code
+
+
+def calls_of(route, values):
+    """The method, address and party of each call."""
+    methods = [method for method in METHODS if route.serves(method)]
+    methods += [] if route.is_admin else [next(method for method in METHODS if method not in methods)]
+    for party in (PARTY, OTHER_PARTY) if "party" in route.placeholders else (PARTY,):
+        address = route.address(values | {"party": party})
+        assert route.is_reached_by(address), f"{address} does not reach {route.pattern}"
+        yield from ((method, address + query_for(route, values), party) for method in methods)
+
+
+def query_for(route, values):
+    if route.name == "compare-runs":
+        return f"?before={values['run'] - 1}&after={values['run']}"
+    parameters = getattr(route.view, "parameters", None)
+    fields = parameters().fields if parameters else {}
+    return f"?date={DAY}" if "date" in fields else f"?from={DAY}&to={NEXT_DAY}" if "to" in fields else ""
+
+
+def downloads_of(address, response):
+    links = re.findall(r'href="([^"]*download=[^"]*\.csv[^"]*)"', response.words)
+    return {urljoin(address, html.unescape(link)) for link in links}
+
+
+def unruled(routes):
+    return [
+        route.pattern for route in routes if not all(isinstance(route.access(m), Access) for m in METHODS)
+    ]
+
+
+def test_every_url_states_its_access():
+    assert unruled(all_routes()) == []
+
+
+def test_a_url_with_no_rule_is_noticed():
+    class RuledForReading(View):
+        access = {"GET": Access.PUBLIC}
+        get = post = HttpResponse
+
+    views = {"function": HttpResponse, "class": View.as_view(), "post": RuledForReading.as_view()}
+    resolver = URLResolver(RoutePattern(""), [path(name, view) for name, view in views.items()])
+    assert unruled(all_routes(resolver)) == list(views)
+
+
+class Walk:
+    def __init__(self):
+        self.faults, self.marks_seen = [], defaultdict(set)
+
+    def visit(self, route, method, address, party, caller):
+        if route.is_admin and method == "POST" and caller.name == STAFF:
+            return  # slow, and it could only show that staff are let in, as the GET does
+        response = self._check(route, method, address, party, caller)
+        if caller.token and address.startswith("/api/") and route.access(method) is not Access.PUBLIC:
+            self._check(route, method, address, party, caller, with_token=True)
+        if caller.name == OTHER_PARTY and not address.startswith("/cases/"):  # those read no database
+            for download in downloads_of(address, response):
+                self._check(route, "GET", download, party, caller)
+
+    def _check(self, route, method, address, party, caller, **options):
+        response = caller.call(method, address, **options)
+        outcome, call = outcome_of(route, response, caller.name), f"{method} {address} as {caller.name}"
+        if outcome not in expected_outcomes(route, method, caller.name, party):
+            self.faults.append(f"{call}: {outcome} {response.words[:200]!r}")
+        if "Content-Security-Policy" not in response:
+            self.faults.append(f"{call}: no content security policy")
+        marks = marks_in(response.words)
+        self.marks_seen[caller.name] |= marks
+        if marks and caller.name in (OTHER_PARTY, STRANGER):
+            self.faults.append(f"{call}: shows Alder's {marks}")
+        return response
+
+
+@pytest.mark.django_db
+def test_every_url_does_what_its_access_says_and_shows_no_party_the_figures_of_another():
+    users, values = store_everything()
+    visitors, walk = [visitor(name, users.get(name)) for name in VISITORS], Walk()
+    for route in all_routes():
+        for call in calls_of(route, values):
+            for caller in visitors:
+                walk.visit(route, *call, caller)
+    assert not walk.faults, "\n".join(walk.faults)
+    assert walk.marks_seen[PARTY] == walk.marks_seen[STAFF] == MARKS  # so each would have been noticed
