@@ -13,7 +13,7 @@ logger = logging.getLogger("reporting.requests")
 
 def answer_monitors(get_response: Handler) -> Handler:
     """Monitors call by IP address and plain http, so are answered before the checks of host and scheme."""
-    views = {f"/{route.pattern}": route.callback for route in urlpatterns}
+    views: dict[str, Handler] = {f"/{route.pattern}": route.callback for route in urlpatterns}
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         return views.get(request.path_info, get_response)(request)

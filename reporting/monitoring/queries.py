@@ -1,4 +1,5 @@
 import logging
+from typing import Any
 
 import redis
 from django.conf import settings
@@ -26,7 +27,7 @@ def queue_lengths() -> dict[str, int] | None:
     """The tasks that no worker has yet taken. None when Redis is down."""
     if not settings.REDIS_URL:
         with app.connection_for_read() as connection:
-            channel = connection.default_channel
+            channel: Any = connection.default_channel
             return {queue: channel.queue_declare(queue).message_count for queue in settings.QUEUES}
     # Not through Celery, whose connection would wait and try again.
     prefix = settings.CELERY_BROKER_TRANSPORT_OPTIONS["global_keyprefix"]
