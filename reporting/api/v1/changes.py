@@ -22,14 +22,11 @@ from reporting.runs.models import Run, Status
 
 _LATEST = "latest"
 _CURSOR = re.compile(r"[0-9]{1,18}(-[0-9]{1,18}){1,2000}")
-# A run takes its id a moment before others can see it. An id that is still unused so many runs later
-# was rolled back.
-_UNUSED_IDS_AWAITED = 100
 
 
 @dataclass(frozen=True)
 class Cursor:
-    """Loads commit in the order of their ids, so one number covers them. Runs finish in any order."""
+    """Loads are stored, and runs started, in the order of their ids. But runs finish in any order."""
 
     load_id: int = 0
     run_id: int = 0
@@ -45,21 +42,13 @@ class Cursor:
     def after_runs(self, announced: set[int]) -> "Cursor":
         run_id = max([self.run_id, *announced])
         held = Run.objects.filter(self.unannounced_runs, id__lte=run_id).values_list("id", flat=True)
-        unused = {each for each in _recent_ids(run_id) if each > self.run_id or each in self.awaited}
-        return replace(self, run_id=run_id, awaited=frozenset({*held, *unused} - announced))
-
-
-def _recent_ids(run_id: int) -> range:
-    return range(max(run_id - _UNUSED_IDS_AWAITED, 0) + 1, run_id + 1)
+        return replace(self, run_id=run_id, awaited=frozenset(held) - announced)
 
 
 def _latest_cursor(load_id: int) -> Cursor:
     run_id = Run.objects.aggregate(latest=Max("id"))["latest"] or 0
-    recent = _recent_ids(run_id)
-    runs = Run.objects.filter(Q(status=Status.RUNNING) | Q(id__gte=recent.start), id__lte=run_id)
-    statuses = dict.fromkeys(recent, Status.RUNNING.value) | dict(runs.values_list("id", "status"))
-    awaited = frozenset(each for each, status in statuses.items() if status == Status.RUNNING)
-    return Cursor(load_id, run_id, awaited)
+    running = Run.objects.filter(status=Status.RUNNING, id__lte=run_id)
+    return Cursor(load_id, run_id, frozenset(running.values_list("id", flat=True)))
 
 
 class CursorField(TextField):

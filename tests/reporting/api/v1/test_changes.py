@@ -74,20 +74,15 @@ def test_runs_are_announced_once_in_whatever_order_they_finish():
 
     slow, done = start(), start(status=Status.COMPLETE)
     poller = Poller("&limit=1")
-    failing, unseen, *quick = (start() for _ in range(4))
-    Run.objects.filter(id=unseen).delete()  # it has taken its id, and has yet to commit
+    failing, *quick = (start() for _ in range(3))
     finish(*quick)
     assert poller.ids("runs") == quick
-    start(id=unseen, status=Status.COMPLETE)
     finish(failing, status=Status.FAILED)
-    assert poller.ids("runs") == [failing, unseen]
-    later = [start(status=Status.COMPLETE) for _ in range(101)]
-    poller.query = ""
-    assert poller.ids("runs") == later
+    assert poller.ids("runs") == [failing]
     finish(slow)
     assert poller.ids("runs") == [slow]
     assert poller.ids("runs") == []
-    assert poller.cursor == f"{load.id}-{later[-1]}"
+    assert poller.cursor == f"{load.id}-{quick[-1]}"
     assert done in [run["id"] for run in STRANGER.body("changes")["runs"]]
 
 
