@@ -9,8 +9,10 @@ install: $(VENV)/.installed
 demo: $(VENV)/.installed
 	$(VENV)/bin/cashout demo $(if $(PORT),--port $(PORT))
 
+# There is a test process for each core, and they start many more, so each gets one thread and cached bytecode.
 test: $(VENV)/.installed-test
-	$(VENV)/bin/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
+	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 $(VENV)/bin/pytest \
+		--numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
 
 benchmarks: $(VENV)/.installed-test
 	$(VENV)/bin/python -m tests.benchmarks $(ONLY)
