@@ -5,21 +5,12 @@ import threading
 
 from cachetools import LRUCache
 from django.conf import settings
-from django.http import HttpRequest
 
 _CLIENTS_REMEMBERED = 50_000
 
 # Each client's requests in hand, and the time at which that was so.
 _buckets: LRUCache[str, tuple[float, float]] = LRUCache(_CLIENTS_REMEMBERED)
 _lock = threading.Lock()
-
-
-def client_address(request: HttpRequest) -> str:
-    """Only the addresses that our own proxies added are believed: a client can write any before them."""
-    forwarded = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
-    if 0 < settings.PROXY_COUNT <= len(forwarded) and (address := forwarded[-settings.PROXY_COUNT].strip()):
-        return str(address)
-    return str(request.META.get("REMOTE_ADDR", ""))
 
 
 def seconds_to_wait(client: str, *, clock: float) -> int:

@@ -29,7 +29,9 @@ def serve(listener: socket.socket, announce: Callable[[str], None]) -> None:
     if settings.REDIS_URL:
         announce("Runs and studies go to Redis, where `cashout worker` takes them.")
     announce(start_schedule())
-    server = create_server(get_wsgi_application(), sockets=[listener], threads=_THREADS, ident="Cashout")
+    # The settings say how far a proxy's headers are believed, so they must reach the site.
+    options = {"threads": _THREADS, "ident": "Cashout", "clear_untrusted_proxy_headers": False}
+    server = create_server(get_wsgi_application(), sockets=[listener], **options)
     announce(f"Cashout is at http://{_HOST}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
     with contextlib.suppress(KeyboardInterrupt):
         server.run()

@@ -28,3 +28,12 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.user})"
+
+
+class FailedSignIn(models.Model):
+    place = models.TextField(db_index=True)
+    name_hash = models.CharField(max_length=64)  # people type passwords into the wrong box
+    failed_at = models.DateTimeField()
+
+    class Meta:
+        default_permissions = []

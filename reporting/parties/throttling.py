@@ -5,25 +5,16 @@ import ipaddress
 import re
 from datetime import datetime, timedelta
 
-from django.db import models
 from django.utils.crypto import salted_hmac
 
 from reporting.database.locks import exclusive_transaction
+from reporting.parties.models import FailedSignIn
 
 WINDOW = timedelta(minutes=15)
 MOST_FAILURES_FOR_A_NAME = 5
 MOST_FAILURES_FOR_ALL_NAMES = 50
 
 _PORT = re.compile(r"^(?:\[(.*)\]|([\d.]+)):\d+$")  # some proxies add the client's, which changes each time
-
-
-class FailedSignIn(models.Model):
-    place = models.TextField(db_index=True)
-    name_hash = models.CharField(max_length=64)  # people type passwords into the wrong box
-    failed_at = models.DateTimeField()
-
-    class Meta:
-        default_permissions = []
 
 
 def claim_attempt(username: str, address: str, *, now: datetime) -> timedelta | None:

@@ -4,7 +4,8 @@ import pytest
 from django.contrib.auth.models import User
 from django.test import Client
 
-from reporting.parties.throttling import FailedSignIn, claim_attempt
+from reporting.parties.models import FailedSignIn
+from reporting.parties.throttling import claim_attempt
 from tests.reporting.rows import NOW
 
 pytestmark = pytest.mark.django_db

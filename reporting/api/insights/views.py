@@ -11,8 +11,9 @@ from reporting.api.caching import respond
 from reporting.api.insights.answers import answer
 from reporting.api.insights.problems import ProblemError
 from reporting.api.insights.routes import find_route
-from reporting.api.rate_limits import client_address, seconds_to_wait
+from reporting.api.rate_limits import seconds_to_wait
 from reporting.parties.access import Access
+from reporting.parties.addresses import client_address
 from settlement.calendar import period_at
 from settlement.errors import SettlementError
 

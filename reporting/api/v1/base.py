@@ -23,11 +23,12 @@ from rest_framework.views import APIView
 
 from reporting.api import cors
 from reporting.api.caching import Answer, respond
-from reporting.api.rate_limits import client_address, seconds_to_wait
+from reporting.api.rate_limits import seconds_to_wait
 from reporting.api.v1.authentication import TokenAuthentication
 from reporting.api.v1.serializers import Parameters
 from reporting.api.versions import DataVersion, data_version
 from reporting.parties.access import Access, is_allowed, visible_parties
+from reporting.parties.addresses import client_address
 
 _READS = ("GET", "HEAD", "OPTIONS")
 _FOR_ONE_USER = {"Cache-Control": "private, no-cache", "Vary": "Authorization, Cookie, Accept-Encoding"}

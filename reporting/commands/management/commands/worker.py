@@ -29,7 +29,17 @@ class Command(CashoutCommand):
             raise CashoutError("--concurrency must be at least 1.")
         # Each child gets its share of the cores, where Polars would give every one of them all.
         os.environ.setdefault("POLARS_MAX_THREADS", str(max((os.cpu_count() or 1) // concurrency, 1)))
-        celery = [sys.executable, "-m", "celery", "--app", "reporting.config", "worker", "--loglevel", "INFO"]
+        celery = [
+            sys.executable,
+            "-m",
+            "celery",
+            "--quiet",
+            "--app",
+            "reporting.config",
+            "worker",
+            "--loglevel",
+            "INFO",
+        ]
         celery.append(f"--queues={queue or ','.join(settings.QUEUES)}")
         # A new program: the children must be forked from a process in which Polars has started no threads.
         os.execv(

@@ -9,10 +9,11 @@ from django.db.models.signals import post_save
 from django.test import RequestFactory
 
 from reporting.api import batches, caching
-from reporting.api.rate_limits import client_address, seconds_to_wait
+from reporting.api.rate_limits import seconds_to_wait
 from reporting.api.versions import data_version
 from reporting.market.datasets.prices import MARKET_INDEX, STACK, SYSTEM_PRICES
 from reporting.market.models.base import Load
+from reporting.parties.addresses import client_address
 from tests.reporting.api.insights.calls import CLIENT, PRICES, ROOT, call, values
 from tests.reporting.rows import action, price, settle, store
 
