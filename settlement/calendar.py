@@ -10,7 +10,9 @@ from settlement.errors import InputError
 UK_ZONE_NAME = "Europe/London"
 UK_ZONE = ZoneInfo(UK_ZONE_NAME)
 PERIOD_MINUTES = 30
+PERIOD_HOURS = PERIOD_MINUTES / 60
 PERIOD_LENGTH = timedelta(minutes=PERIOD_MINUTES)
+MOST_PERIODS = 50  # on the day that the clocks go back
 ONE_DAY = timedelta(days=1)
 
 

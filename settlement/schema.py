@@ -12,6 +12,7 @@ ColumnType = pl.DataType | type[pl.DataType]
 
 TIME = pl.Datetime("us", "UTC")
 PERIOD_KEY = ["settlement_date", "settlement_period"]
+UNIT_KEY = [*PERIOD_KEY, "bm_unit"]
 PERIOD_COLUMNS: dict[str, ColumnType] = {"settlement_date": pl.Date, "settlement_period": pl.Int32}
 
 

@@ -19,6 +19,7 @@ DATASET_FIELD = "dataset"
 SIMULATED_FIELD = "simulated"
 SIMULATED_CODE = "SIMULATED"  # in metadata.datasets, where Elexon's schema allows no further field
 RECOMPUTED_FIELD = "recomputed"
+FIGURES_HEADER = "Cashout-Figures"  # says which kind an answer holds, such as published or simulated
 
 # Text that a spreadsheet would take for a formula. Apostrophes count too, so that the guard can be undone.
 _FORMULA_START = r"'*[=+\-@\t\r]"

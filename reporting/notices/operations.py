@@ -14,7 +14,7 @@ from reporting.notices.roles import require
 from reporting.notices.threads import Notice
 
 _DOUBLE_CLICK = timedelta(minutes=1)
-_MOST_MEGAWATTS = 100_000
+MOST_MEGAWATTS = 100_000
 
 
 def write_notice(
@@ -79,8 +79,8 @@ def _record_reading(
 ) -> StaffReading:
     if reading.start_at and reading.end_at and reading.end_at <= reading.start_at:
         raise CashoutError("The window must end after it starts.")
-    if not 0 <= (reading.shortfall or 0) <= _MOST_MEGAWATTS:
-        raise CashoutError(f"A shortfall is from 0 to {_MOST_MEGAWATTS:,} MW.")
+    if not 0 <= (reading.shortfall or 0) <= MOST_MEGAWATTS:
+        raise CashoutError(f"A shortfall is from 0 to {MOST_MEGAWATTS:,} MW.")
     return StaffReading.objects.create(
         notice_key=key,
         kind=reading.kind,

@@ -13,20 +13,19 @@ from reporting.market.queries import earliest_date_held, read_rows
 from reporting.market.series import kept_until_changed
 from reporting.runs.inputs import SOURCES, read_inputs
 from reporting.runs.queries import latest_days, read_statements
-from settlement.calendar import period_count
+from settlement.calendar import MOST_PERIODS, period_count
 from settlement.charges import ChargeInputs, Credit, compute_credit, credit_window
-from settlement.charges.columns import UNIT_KEY
 from settlement.charges.register import describe_units
 from settlement.inputs import METERED_VOLUMES
 from settlement.market import Choices
 from settlement.market.inputs import SCHEMAS
 from settlement.market.party_data import allocate_supplier_volumes, charge_inputs
 from settlement.rules import NamedRules
+from settlement.schema import UNIT_KEY
 from settlement.timetable import RunType, run_date
 from settlement.volumes import accept_volumes
 
 _ALLOCATION_INPUTS = ["units", "group_takes", "half_hourly_demand", "customer_counts", "load_shapes"]
-_MOST_PERIODS = 50
 
 
 def assess_credit(as_of_date: date, parties: list[str], *, as_of_period: int | None = None) -> Credit:
@@ -111,7 +110,7 @@ def _rows(name: str, days: list[date]) -> Any:
     dataset = SOURCES[name]
     # Naming the periods, and no day before the first held, lets the database go straight to a unit's rows.
     days = [day for day in days if day >= first_date] if (first_date := earliest_date_held(dataset)) else []
-    periods = {"settlement_period__in": range(1, _MOST_PERIODS + 1)} if dataset.is_half_hourly else {}
+    periods = {"settlement_period__in": range(1, MOST_PERIODS + 1)} if dataset.is_half_hourly else {}
     return dataset.model.objects.as_of(None).filter(**{"settlement_date__in": days}, **periods)
 
 

@@ -7,8 +7,8 @@ import polars as pl
 from django.db.models import QuerySet
 
 from reporting.runs.models import RunDay, Workings
-from settlement.charges.columns import UNIT_KEY
 from settlement.market import Bills, PricedMarket
+from settlement.schema import UNIT_KEY
 
 # No party's own
 STACK = "stack"

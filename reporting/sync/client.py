@@ -17,12 +17,11 @@ import httpx
 from reporting.errors import CashoutError
 from reporting.ingest.errors import quote
 from reporting.ingest.size_limits import MEGABYTE, in_megabytes
+from reporting.market.downloads import FIGURES_HEADER
 
 API_PATH = "/bmrs/api/v1"
 ELEXON_URL = f"https://data.elexon.co.uk{API_PATH}"
 
-# How another Cashout says that its figures are simulated.
-_FIGURES_HEADER = "Cashout-Figures"
 _CONNECT_SECONDS = 10
 _LONGEST_PAUSE_SECONDS = 24 * 3600
 _LONGEST_EXPLANATION = 300
@@ -112,7 +111,7 @@ class Client:
                             limit = in_megabytes(self._limits.reply_bytes)
                             raise FetchError(f"the reply is larger than the limit of {limit}")
                         file.write(block)
-                return bool(response.headers.get(_FIGURES_HEADER) == "simulated")
+                return bool(response.headers.get(FIGURES_HEADER) == "simulated")
         except (httpx.ConnectError, httpx.ConnectTimeout) as error:
             raise UnreachableError(f"{self.base_url} cannot be reached ({error})") from error
         except httpx.TimeoutException as error:

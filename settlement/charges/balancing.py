@@ -4,13 +4,13 @@ import polars as pl
 
 from settlement.charges.columns import (
     UNIT_DAY_KEY,
-    UNIT_KEY,
     has_accepted_volume,
     sum_if_all_known,
     times,
     without_dust,
 )
 from settlement.charges.terms import with_terms
+from settlement.schema import UNIT_KEY
 
 _PAIR_KEY = [*UNIT_KEY, "pair_number", "offer_price", "bid_price", "non_delivery_exempt"]
 

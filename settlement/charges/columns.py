@@ -4,7 +4,6 @@ import polars as pl
 
 from settlement.schema import PERIOD_KEY
 
-UNIT_KEY = [*PERIOD_KEY, "bm_unit"]
 PARTY_KEY = [*PERIOD_KEY, "party"]
 ACCOUNT_KEY = [*PARTY_KEY, "account"]
 UNIT_DAY_KEY = ["settlement_date", "bm_unit"]

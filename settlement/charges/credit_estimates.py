@@ -2,17 +2,15 @@
 
 import polars as pl
 
-from settlement.calendar import PERIOD_MINUTES
-from settlement.charges.columns import PARTY_DAY_KEY, UNIT_KEY
+from settlement.calendar import PERIOD_HOURS
+from settlement.charges.columns import PARTY_DAY_KEY
 from settlement.charges.contracts import contract_volumes, screen_notifications
 from settlement.charges.credited import credit_energy
 from settlement.charges.inputs import ChargeInputs
 from settlement.charges.register import describe_units
 from settlement.rules import Rules
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 from settlement.timetable import is_working_day
-
-_PERIOD_HOURS = PERIOD_MINUTES / 60
 
 
 def estimate_days(
@@ -80,7 +78,7 @@ def _estimate_units(inputs: ChargeInputs, unit_periods: pl.DataFrame, register: 
             *UNIT_KEY,
             "lead_party",
             is_metered=pl.col("metered_volume").is_not_null(),
-            metered_volume=pl.coalesce("metered_volume", notified, capability * _PERIOD_HOURS),
+            metered_volume=pl.coalesce("metered_volume", notified, capability * PERIOD_HOURS),
             balancing_volume=0.0,
             loss_multiplier=1.0,
         )

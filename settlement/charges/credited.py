@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from settlement.charges.columns import UNIT_KEY, sum_if_all_known, times
+from settlement.charges.columns import sum_if_all_known, times
+from settlement.schema import UNIT_KEY
 
 _KILOWATT_HOURS = 1000
 

@@ -3,12 +3,12 @@
 import polars as pl
 
 from settlement.charges.batches import Batch
-from settlement.charges.columns import PARTY_KEY, UNIT_KEY, has_accepted_volume
+from settlement.charges.columns import PARTY_KEY, has_accepted_volume
 from settlement.charges.gaps import Gap, gap
 from settlement.charges.inputs import ChargeInputs
 from settlement.charges.losses import LossSource
 from settlement.charges.metering import Metering
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 
 
 def balancing_gaps(units: pl.DataFrame) -> pl.DataFrame:

@@ -12,8 +12,8 @@ from settlement.charges.checks import (
     refuse_unknown_accounts,
     refuse_unregistered,
 )
-from settlement.charges.columns import ACCOUNT_KEY, UNIT_KEY, without_dust
-from settlement.schema import PERIOD_COLUMNS, PERIOD_KEY, TIME, Schema
+from settlement.charges.columns import ACCOUNT_KEY, without_dust
+from settlement.schema import PERIOD_COLUMNS, PERIOD_KEY, TIME, UNIT_KEY, Schema
 
 PRICES = Schema(
     "system prices",

@@ -4,11 +4,11 @@ from enum import StrEnum
 
 import polars as pl
 
-from settlement.charges.columns import UNIT_DAY_KEY, UNIT_KEY, without_dust
+from settlement.charges.columns import UNIT_DAY_KEY, without_dust
 from settlement.charges.coverage import is_delivering
 from settlement.charges.inputs import ChargeInputs
 from settlement.charges.terms import with_terms
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 
 
 class LossSource(StrEnum):

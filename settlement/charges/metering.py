@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from settlement.charges.columns import PARTY_DAY_KEY, UNIT_DAY_KEY, UNIT_KEY, has_accepted_volume
+from settlement.charges.columns import PARTY_DAY_KEY, UNIT_DAY_KEY, has_accepted_volume
 from settlement.charges.coverage import assess_periods, settled_parties
 from settlement.charges.gaps import Gap, gap
 from settlement.charges.inputs import ChargeInputs
 from settlement.charges.losses import LossSource, apply_losses
 from settlement.charges.register import describe_units
 from settlement.rules import Rules
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 
 _UNIT_COLUMNS = [
     "bm_unit",

@@ -13,12 +13,11 @@ from settlement.charges.columns import (
     ACCOUNT_LINES,
     LINES,
     PARTY_KEY,
-    UNIT_KEY,
     UNIT_LINES,
     net_of_known_lines,
     sum_of_known,
 )
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 
 COLUMNS = {
     "pairs": [

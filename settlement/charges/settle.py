@@ -16,12 +16,7 @@ from settlement.charges.balancing import (
     total_by_pair,
 )
 from settlement.charges.batches import Batch, in_batches
-from settlement.charges.columns import (
-    UNIT_KEY,
-    UNIT_LINES,
-    sum_if_all_known,
-    without_negative_zeros,
-)
+from settlement.charges.columns import UNIT_LINES, sum_if_all_known, without_negative_zeros
 from settlement.charges.contracts import contract_volumes, screen_notifications
 from settlement.charges.credited import credit_energy
 from settlement.charges.find_gaps import (
@@ -37,7 +32,7 @@ from settlement.charges.metering import Metering, meter
 from settlement.charges.neutral_price import compute_neutral_prices
 from settlement.charges.result import COLUMNS, Charges
 from settlement.rules import Rules
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 
 
 def compute_charges(

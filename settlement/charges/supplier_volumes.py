@@ -3,9 +3,9 @@
 import polars as pl
 
 from settlement.charges.checks import conform, refuse, refuse_unregistered
-from settlement.charges.columns import UNIT_DAY_KEY, UNIT_KEY, without_dust, without_negative_zeros
+from settlement.charges.columns import UNIT_DAY_KEY, without_dust, without_negative_zeros
 from settlement.inputs import CUSTOMER_COUNTS, GROUP_TAKES, HALF_HOURLY_DEMAND, LOAD_SHAPES, UNITS
-from settlement.schema import PERIOD_KEY, Schema
+from settlement.schema import PERIOD_KEY, UNIT_KEY, Schema
 
 _GROUP_KEY = [*PERIOD_KEY, "gsp_group"]
 _SHAPE_KEY = [*PERIOD_KEY, "profile_class"]

@@ -12,7 +12,7 @@ from settlement.charges import (
     compute_charges,
     compute_statements,
 )
-from settlement.charges.columns import PARTY_DAY_KEY, UNIT_KEY
+from settlement.charges.columns import PARTY_DAY_KEY
 from settlement.inputs import LOSS_MULTIPLIERS
 from settlement.market.billing_prices import billing_prices, dates_with_other_price_rules
 from settlement.market.deemed_offers import share_deemed_offers
@@ -20,7 +20,7 @@ from settlement.market.periods import outside, within
 from settlement.market.prices import PricedMarket
 from settlement.pricing.periods import join_by_period
 from settlement.pricing.system_actions import IS_ACCEPTANCE
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 
 _UNSHARED = "P138's deemed offers are left out: sharing them takes the whole market's supplier meters."
 _UNLOCATED = "No GSP Groups are known for a demand control event, so it is shared across them all."

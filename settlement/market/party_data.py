@@ -6,7 +6,6 @@ from functools import cached_property
 import polars as pl
 
 from settlement.charges import ChargeInputs, LossSource, compute_supplier_volumes
-from settlement.charges.columns import UNIT_KEY
 from settlement.charges.metering import Metering, meter
 from settlement.inputs import METERED_VOLUMES
 from settlement.market.inputs import Choices, MarketInputs
@@ -16,7 +15,7 @@ from settlement.pricing import paid_prices
 from settlement.pricing.periods import PERIOD_CODE
 from settlement.pricing.system_actions import IS_ACCEPTANCE
 from settlement.rules import Rules
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 
 
 @dataclass(frozen=True, eq=False)

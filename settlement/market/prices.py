@@ -18,13 +18,13 @@ from settlement.market.periods import outside, within
 from settlement.market.stacked import StackedMarket, stack_market
 from settlement.pricing import price_periods
 from settlement.pricing.periods import join_by_period
+from settlement.pricing.two_averages import DAYS_AVERAGED
 from settlement.rules import DefaultPrice, Rules, RuleSet
 from settlement.schema import PERIOD_KEY
 from settlement.volumes import Volumes
 
 # P79's respondents set no limit on how far back the three earlier days may lie. A run must have one.
 LOOK_BACK_DAYS = 14
-_DAYS_AVERAGED = 3
 _DEFAULTED = ["buy_price_defaulted", "sell_price_defaulted"]
 
 
@@ -111,7 +111,7 @@ def _earlier_prices(
         known = pl.concat([known, prices_of(day - days_back * ONE_DAY, rule_set)])
         counts = known.group_by("settlement_period").agg((~pl.col(_DEFAULTED)).sum().name.suffix("_count"))
         is_short = [
-            pl.col(side) & (pl.col(f"{side}_count").fill_null(0) < _DAYS_AVERAGED) for side in _DEFAULTED
+            pl.col(side) & (pl.col(f"{side}_count").fill_null(0) < DAYS_AVERAGED) for side in _DEFAULTED
         ]
         if (
             defaulted.join(counts, on="settlement_period", how="left")

@@ -13,10 +13,8 @@ from settlement.market.periods import periods_in, within
 from settlement.market.stacks import Stacks, assemble_stacks
 from settlement.pricing import propose_replacements, with_limits
 from settlement.rules import DefaultPrice, NamedRules, Rules, Tagging
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 from settlement.volumes import integrate_levels, submitted_volumes
-
-_UNIT_KEY = [*PERIOD_KEY, "bm_unit"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +103,6 @@ def propose_market_replacements(inputs: MarketInputs, bm_unit: str, acceptance_n
     # Other system instructions of the same periods draw on the same pairs.
     actions = within(market.actions, periods).with_columns(pl.col("emergency_flag") | is_instruction)
     pairs = submitted_pairs(inputs, periods).drop("loss_multiplier")
-    pairs = pairs.join(market.party_data.loss_multipliers, on=_UNIT_KEY, how="left")
+    pairs = pairs.join(market.party_data.loss_multipliers, on=UNIT_KEY, how="left")
     proposed = propose_replacements(actions, market.rules, pairs)
     return proposed.filter(bm_unit=bm_unit, acceptance_number=acceptance_number)

@@ -6,13 +6,11 @@ from enum import StrEnum
 
 import polars as pl
 
-from settlement.calendar import PERIOD_MINUTES
+from settlement.calendar import PERIOD_HOURS
 from settlement.charges.columns import without_negative_zeros
 from settlement.errors import InputError
 from settlement.pool.inputs import check_bids, check_contracts
 from settlement.pool.schedule import schedule
-
-_HOURS = PERIOD_MINUTES / 60
 
 
 class CapacityPayment(StrEnum):
@@ -65,11 +63,11 @@ def settle_pool(
     capacity_price, unallocated = input_price - marginal_price, 0.0
     if capacity_payment == CapacityPayment.COURSE:
         input_price, capacity_price = _to_the_penny(input_price), loss_of_load_probability * voll
-        scheduled_energy = float(scheduled["scheduled_capacity"].sum()) * _HOURS
+        scheduled_energy = float(scheduled["scheduled_capacity"].sum()) * PERIOD_HOURS
         unallocated = scheduled_energy * (marginal_price + capacity_price - input_price)
 
     paid = _pay(scheduled, input_price, capacity_price)
-    energy, total_cost = demand * _HOURS, float(paid["pool_payment"].sum()) + unallocated
+    energy, total_cost = demand * PERIOD_HOURS, float(paid["pool_payment"].sum()) + unallocated
     output_price = total_cost / energy
     differences = _settle_contracts(check_contracts(contracts, bids), paid, input_price, output_price)
     return PoolResult(
@@ -95,10 +93,10 @@ def _to_the_penny(price: float) -> float:
 def _pay(scheduled: pl.DataFrame, input_price: float, capacity_price: float) -> pl.DataFrame:
     constrained = pl.col("constrained_on_capacity") + pl.col("constrained_off_capacity")
     return scheduled.with_columns(
-        output=(pl.col("scheduled_capacity") + pl.col("constrained_on_capacity")) * _HOURS,
-        energy_payment=pl.col("scheduled_capacity") * _HOURS * input_price,
-        standby_payment=pl.col("standby_capacity") * _HOURS * capacity_price,
-        constraint_payment=constrained * _HOURS * pl.col("bid_price"),
+        output=(pl.col("scheduled_capacity") + pl.col("constrained_on_capacity")) * PERIOD_HOURS,
+        energy_payment=pl.col("scheduled_capacity") * PERIOD_HOURS * input_price,
+        standby_payment=pl.col("standby_capacity") * PERIOD_HOURS * capacity_price,
+        constraint_payment=constrained * PERIOD_HOURS * pl.col("bid_price"),
     ).with_columns(pool_payment=pl.sum_horizontal("energy_payment", "standby_payment", "constraint_payment"))
 
 

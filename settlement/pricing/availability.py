@@ -4,11 +4,10 @@ import polars as pl
 
 from settlement.pricing.inputs import PAIR_KEY, checked_actions, checked_pairs
 from settlement.pricing.precision import DECIMALS
-from settlement.schema import PERIOD_KEY
+from settlement.schema import UNIT_KEY
 
 IS_OFFER = pl.col("pair_number") > 0
 IS_OPEN_ALL_PERIOD = pl.col("nonzero_all_period") & (pl.col("submitted_volume") != 0)
-_UNIT_KEY = [*PERIOD_KEY, "bm_unit"]
 
 
 def with_limits(
@@ -17,8 +16,8 @@ def with_limits(
     """Makes SUBMITTED_PAIRS from `volumes.submitted_volumes`, and `integrate_levels` of PN, MEL and MIL."""
     levels = {"notified": notified, "export_limit": export_limits, "import_limit": import_limits}
     for name, frame in levels.items():
-        volumes = frame.select(*_UNIT_KEY, pl.col("volume").alias(f"{name}_volume"))
-        submitted = submitted.join(volumes, on=_UNIT_KEY, how="left")
+        volumes = frame.select(*UNIT_KEY, pl.col("volume").alias(f"{name}_volume"))
+        submitted = submitted.join(volumes, on=UNIT_KEY, how="left")
     return checked_pairs(submitted)
 
 
@@ -46,10 +45,10 @@ def pair_availability(submitted_pairs: pl.DataFrame, actions: pl.DataFrame | Non
     return (
         checked_pairs(submitted_pairs)
         .join(accepted, on=PAIR_KEY, how="left")
-        .sort(*_UNIT_KEY, ~IS_OFFER, pl.col("pair_number").abs())
+        .sort(*UNIT_KEY, ~IS_OFFER, pl.col("pair_number").abs())
         .with_columns(
             price=pl.when(IS_OFFER).then("offer_price").otherwise("bid_price"),
-            start_volume=pl.col("notified_volume") + (volume.cum_sum() - volume).over(*_UNIT_KEY, IS_OFFER),
+            start_volume=pl.col("notified_volume") + (volume.cum_sum() - volume).over(*UNIT_KEY, IS_OFFER),
             accepted_volume=pl.col("accepted_volume").fill_null(0),
         )
         .with_columns(headroom=((limit - pl.col("start_volume")) * direction).round(DECIMALS))

@@ -4,16 +4,15 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from settlement.calendar import period_count_of
+from settlement.calendar import MOST_PERIODS, period_count_of
 from settlement.errors import InputError
 from settlement.pricing.precision import DECIMALS
 from settlement.rules import RuleSet
 from settlement.schema import PERIOD_KEY
 
 _DATE, _PERIOD = pl.col("settlement_date"), pl.col("settlement_period")
-_MOST_PERIODS = 50
 # One number for a period, in order of time. Those that no day has stay apart from every real one.
-PERIOD_CODE = _DATE.cast(pl.Int64) * (_MOST_PERIODS + 2) + _PERIOD.clip(0, _MOST_PERIODS + 1)
+PERIOD_CODE = _DATE.cast(pl.Int64) * (MOST_PERIODS + 2) + _PERIOD.clip(0, MOST_PERIODS + 1)
 
 
 def distinct_periods(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:

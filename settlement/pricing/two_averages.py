@@ -15,7 +15,7 @@ from settlement.pricing.system_actions import IS_ADJUSTMENT
 from settlement.rules import DefaultPrice, RuleSet
 from settlement.schema import PERIOD_KEY
 
-_DAYS_AVERAGED = 3
+DAYS_AVERAGED = 3
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ def _known(periods: pl.DataFrame, inputs: PriceInputs) -> pl.DataFrame:
 
 def _from_earlier_days(side: _Side, empty: pl.DataFrame, known: pl.DataFrame) -> pl.DataFrame:
     """The mean of the same period on the last three days when it did not default, or as many as known."""
-    latest = [pl.col(side.price).shift(days).over("settlement_period") for days in range(_DAYS_AVERAGED)]
+    latest = [pl.col(side.price).shift(days).over("settlement_period") for days in range(DAYS_AVERAGED)]
     means = known.filter(~side.defaulted).select(
         *PERIOD_KEY, borrowed=pl.mean_horizontal(latest).round(DECIMALS), is_incomplete=latest[-1].is_null()
     )

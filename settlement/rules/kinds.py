@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from enum import StrEnum
 from itertools import combinations
 
+from settlement.calendar import MOST_PERIODS
 from settlement.rules.neutrality import ScheduledBand
 
 UNLIMITED = "all"
-_MOST_PERIODS = 50
 
 
 @dataclass(frozen=True)
@@ -100,8 +100,8 @@ class BandSchedule:
             raise ValueError(self.expected)
         for entry in value:
             self.band.read(entry.band)
-            if not 1 <= entry.first_period <= entry.last_period <= _MOST_PERIODS:
-                raise ValueError(f"for periods that run forwards, within 1 to {_MOST_PERIODS}")
+            if not 1 <= entry.first_period <= entry.last_period <= MOST_PERIODS:
+                raise ValueError(f"for periods that run forwards, within 1 to {MOST_PERIODS}")
         for one, other in combinations(value, 2):
             shared_period = max(one.first_period, other.first_period)
             if one.bsc_year == other.bsc_year and shared_period <= min(one.last_period, other.last_period):
@@ -117,7 +117,7 @@ class BandSchedule:
         if not (match := re.fullmatch(r"(\d{4}):(?:(\d\d?)-(\d\d?):)?([^:]+)", entry)):
             raise ValueError(self.expected)
         year, first, last, band = match.groups()
-        return ScheduledBand(int(year), self.band.read(band), int(first or 1), int(last or _MOST_PERIODS))
+        return ScheduledBand(int(year), self.band.read(band), int(first or 1), int(last or MOST_PERIODS))
 
 
 Kind = Number | Switch | Choice | Name | BandSchedule

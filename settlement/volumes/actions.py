@@ -6,10 +6,8 @@ from settlement.calendar import PERIOD_LENGTH, settlement_date_of, settlement_pe
 from settlement.errors import InputError
 from settlement.inputs import ACTIONS, ADJUSTMENTS, LOSS_MULTIPLIERS
 from settlement.rules import Rules, Tagging
-from settlement.schema import PERIOD_KEY, Schema
+from settlement.schema import PERIOD_KEY, UNIT_KEY, Schema
 from settlement.volumes.accepted import Volumes
-
-_UNIT_KEY = [*PERIOD_KEY, "bm_unit"]
 
 
 def build_actions(
@@ -44,10 +42,10 @@ def _flag_short(volumes: Volumes, rules: Rules) -> pl.DataFrame:
     touched = (
         _periods_touched(volumes.durations.filter(pl.col("continuous_minutes") < max(limits.values())))
         .filter(is_short, pl.col("settlement_date").is_in(earlier_dates))
-        .select(*_UNIT_KEY, is_touched=True)
+        .select(*UNIT_KEY, is_touched=True)
         .unique()
     )
-    return accepted.join(touched, on=_UNIT_KEY, how="left", maintain_order="left").with_columns(
+    return accepted.join(touched, on=UNIT_KEY, how="left", maintain_order="left").with_columns(
         pl.col("cadl_flag") | pl.col("is_touched").is_not_null()
     )
 
@@ -69,10 +67,10 @@ def _with_loss_multipliers(accepted: pl.DataFrame, frame: pl.DataFrame | None) -
     if frame is None:
         return accepted
     multipliers = LOSS_MULTIPLIERS.conform(frame)
-    joined = accepted.join(multipliers, on=_UNIT_KEY, how="left", maintain_order="left")
+    joined = accepted.join(multipliers, on=UNIT_KEY, how="left", maintain_order="left")
     if joined.height == accepted.height:
         return joined
-    return _with_loss_multipliers(accepted, _without_repeats(LOSS_MULTIPLIERS, multipliers, _UNIT_KEY))
+    return _with_loss_multipliers(accepted, _without_repeats(LOSS_MULTIPLIERS, multipliers, UNIT_KEY))
 
 
 def _adjustment_actions(frame: pl.DataFrame | None) -> pl.DataFrame:

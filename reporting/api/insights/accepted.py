@@ -14,10 +14,9 @@ from reporting.runs.inputs import lookups_for
 from settlement.market import Choices, MarketInputs
 from settlement.market.stacks import assemble_stacks
 from settlement.rules import NamedRules
-from settlement.schema import PERIOD_KEY
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 
 INPUTS = (STACK, PHYSICAL_NOTIFICATIONS, PAIRS, ACCEPTANCES, LOSS_MULTIPLIERS)
-UNIT_KEY = [*PERIOD_KEY, "bm_unit"]
 
 _IS_ACCEPTANCE = pl.col("source_id").is_not_null() & pl.col("acceptance_number").is_not_null()
 _COLUMNS = [

@@ -15,9 +15,7 @@ from reporting.api.insights.problems import ParameterError, ProblemError
 from reporting.api.insights.query import Query, one_of
 from reporting.api.insights.route import Route, Shape
 from reporting.api.versions import DataVersion
-from reporting.market.downloads import SIMULATED_CODE
-
-FIGURES_HEADER = "Cashout-Figures"
+from reporting.market.downloads import FIGURES_HEADER, SIMULATED_CODE
 
 _FORMATS_BY_MEDIA_TYPE = {
     "application/json": "json",

@@ -13,13 +13,13 @@ from reporting.api.insights.problems import ParameterError, pascal_case
 from reporting.database.frames import read_frame
 from reporting.dates import EARLIEST_DATE, LATEST_DATE, parse_settlement_date
 from reporting.market.datasets import Dataset
+from settlement.calendar import MOST_PERIODS
 
 T = TypeVar("T")
 Parser = Callable[[str], T]  # raises ValueError with a message for the user
 
 EARLIEST_AT = datetime.combine(EARLIEST_DATE, time.min, UTC)
 LATEST_AT = datetime.combine(LATEST_DATE, time.max, UTC)
-_MOST_PERIODS = 50
 # The plus of an offset arrives as a space from a client that did not encode it.
 _LOST_PLUS = re.compile(r"(:\d\d(?:\.\d+)?) (\d\d:?\d\d)$")
 
@@ -89,8 +89,8 @@ def parse_whole_number(text: str) -> int:
 
 def parse_period(text: str) -> int:
     period = parse_whole_number(text)
-    if not 1 <= period <= _MOST_PERIODS:
-        raise ValueError(f"A settlement period must be between 1 and {_MOST_PERIODS}, not {period}.")
+    if not 1 <= period <= MOST_PERIODS:
+        raise ValueError(f"A settlement period must be between 1 and {MOST_PERIODS}, not {period}.")
     return period
 
 

@@ -15,7 +15,6 @@ from reporting.api.v1.aggregates import DATASET_SUMMARIES
 from reporting.api.v1.base import view_with
 from reporting.api.v1.fields import (
     LARGEST_ID,
-    MOST_PERIODS,
     DateField,
     FlagField,
     NumberField,
@@ -35,6 +34,7 @@ from reporting.market.models.base import Load
 from reporting.market.queries import latest_load_id
 from reporting.parties.access import Access
 from reporting.parties.rows import visible_to
+from settlement.calendar import MOST_PERIODS
 from settlement.schema import TIME
 
 AS_OF_HEADER = "Cashout-As-Of-Load"

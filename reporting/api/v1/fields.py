@@ -13,7 +13,6 @@ from reporting.api.v1.serializers import AnyField
 from reporting.dates import EARLIEST_DATE, LATEST_DATE, parse_settlement_date
 
 LARGEST_ID = 2**63 - 1
-MOST_PERIODS = 50
 
 _MOST_REPEATS = 200
 # An offset's plus sign arrives as a space unless it was escaped.

@@ -10,7 +10,7 @@ from django.urls import path
 from rest_framework.exceptions import NotFound, ValidationError
 
 from reporting.api.v1.aggregates import PRICE_SUMMARY
-from reporting.api.v1.fields import MOST_PERIODS, DateField, FlagField, NumberField, RepeatedField, TimeField
+from reporting.api.v1.fields import DateField, FlagField, NumberField, RepeatedField, TimeField
 from reporting.api.v1.ranges import TimeRange
 from reporting.api.v1.runs import complete_run
 from reporting.api.v1.serializers import Parameters
@@ -24,7 +24,7 @@ from reporting.runs.exports import export_prices, export_stack, public_name
 from reporting.runs.models import RunDay
 from reporting.runs.queries import only, read_prices, visible_days
 from reporting.runs.verification import COMPARED, compare_prices, compare_stored_stacks
-from settlement.calendar import PERIOD_START
+from settlement.calendar import MOST_PERIODS, PERIOD_START
 from settlement.market import MarketInputs, price_market
 from settlement.pricing import rank_stack
 from settlement.rules import RuleSet

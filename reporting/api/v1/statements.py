@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.exceptions import NotFound, PermissionDenied, ValidationError
 
 from reporting.api.v1.base import DocumentView, view_with
-from reporting.api.v1.fields import MOST_PERIODS, NumberField, RepeatedField, TextField
+from reporting.api.v1.fields import NumberField, RepeatedField, TextField
 from reporting.api.v1.ranges import DateRange
 from reporting.api.v1.recomputed import (
     RUN_COLUMNS,
@@ -29,6 +29,7 @@ from reporting.runs.exports import export_statements, public_name
 from reporting.runs.queries import find_day, only, read_statements
 from reporting.runs.statements import PartyDay, read_party_day
 from reporting.runs.workings import PERIODS, REFUSED_NOTIFICATIONS, SUPPLIER_VOLUMES
+from settlement.calendar import MOST_PERIODS
 from settlement.charges import FORMULAS, Formula
 
 _LEVELS = {

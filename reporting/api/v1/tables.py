@@ -12,13 +12,18 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 
 from reporting.api.caching import Answer
-from reporting.api.insights.answers import FIGURES_HEADER
 from reporting.api.v1.aggregates import SPANS, Summary
 from reporting.api.v1.base import ApiView
 from reporting.api.v1.fields import NameField, NamesField
 from reporting.api.v1.serializers import AnyField, Parameters, with_fields
 from reporting.api.versions import DataVersion
-from reporting.market.downloads import FORMATS, RECOMPUTED_FIELD, SIMULATED_FIELD, stream_download
+from reporting.market.downloads import (
+    FIGURES_HEADER,
+    FORMATS,
+    RECOMPUTED_FIELD,
+    SIMULATED_FIELD,
+    stream_download,
+)
 from reporting.runs.exports import public_name
 
 Frames = Iterable[pl.DataFrame]

@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
-from reporting.demo.simulator.day import PERIOD_HOURS, Day, period_means
+from reporting.demo.simulator.day import Day, period_means
 from reporting.demo.simulator.fleet import LINK, NUCLEAR, SUPPLY, WIND, Fleet
 from reporting.demo.simulator.register import UNHEDGED_SHARE, loss_factors_on
 from reporting.demo.simulator.schedule import LOSSES, Schedule
-from settlement.calendar import PERIOD_MINUTES
+from settlement.calendar import PERIOD_HOURS, PERIOD_MINUTES
 from settlement.rules import RuleSet
 from settlement.volumes.arrays import Flags, Floats, Integers
 

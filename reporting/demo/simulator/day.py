@@ -16,8 +16,6 @@ from settlement.calendar import PERIOD_MINUTES, day_start, period_count
 from settlement.schema import TIME
 from settlement.volumes.arrays import Flags, Floats, Integers
 
-PERIOD_HOURS = PERIOD_MINUTES / 60
-
 
 @dataclass(frozen=True)
 class Day:

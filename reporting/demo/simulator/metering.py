@@ -3,10 +3,11 @@
 import numpy as np
 import polars as pl
 
-from reporting.demo.simulator.day import PERIOD_HOURS, Day, period_means
+from reporting.demo.simulator.day import Day, period_means
 from reporting.demo.simulator.dispatch import Dispatch
 from reporting.demo.simulator.fleet import GSP_GROUPS, LINK, MEAN_DEMAND, SUPPLY, WIND
 from reporting.demo.simulator.schedule import LOSSES, Schedule
+from settlement.calendar import PERIOD_HOURS
 from settlement.volumes.arrays import Floats
 
 _HALF_HOURLY_SHARE = 0.45  # of demand

@@ -6,10 +6,11 @@ import numpy as np
 import polars as pl
 
 from reporting.demo.simulator.conditions import Conditions
-from reporting.demo.simulator.day import PERIOD_HOURS, Day, period_means
+from reporting.demo.simulator.day import Day, period_means
 from reporting.demo.simulator.dispatch import Dispatch
 from reporting.demo.simulator.fleet import GAS, LINK, SUPPLY
 from reporting.demo.simulator.schedule import Schedule
+from settlement.calendar import PERIOD_HOURS
 from settlement.volumes.arrays import Floats
 
 # The exchange price in £/MWh, against the MW of gas plant that is running

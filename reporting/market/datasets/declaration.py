@@ -96,6 +96,3 @@ class Dataset:
     @property
     def is_revised_by_period(self) -> bool:
         return all(column in self.revision_key for column in PERIOD_KEY)
-
-    def in_insights_names(self, rows: pl.DataFrame) -> pl.DataFrame:
-        return rows.select(**self.fields)

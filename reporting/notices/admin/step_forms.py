@@ -11,6 +11,7 @@ from reporting.notices.admin.fields import MomentField, notice_choices
 from reporting.notices.instructions import operations, pricing, wording
 from reporting.notices.instructions.operations import Turn
 from reporting.notices.instructions.queries import Progress
+from reporting.notices.operations import MOST_MEGAWATTS
 from reporting.notices.queries import read_board
 from reporting.runs.queries import find_day
 from settlement.pricing.inputs import INSTRUCTION_KINDS
@@ -18,7 +19,6 @@ from settlement.timetable import RunType
 
 _SPARE_ROWS = 6
 _LARGEST_ID = 2**31 - 1
-_MOST_MEGAWATTS = 100_000
 _NARROW = forms.TextInput({"size": 10})
 
 
@@ -36,9 +36,9 @@ class AnnounceForm(forms.Form):
 
 class _LevelRow(forms.Form):
     start_at = MomentField(label="From")
-    start_level = forms.FloatField(label="MW", min_value=-_MOST_MEGAWATTS, max_value=_MOST_MEGAWATTS)
+    start_level = forms.FloatField(label="MW", min_value=-MOST_MEGAWATTS, max_value=MOST_MEGAWATTS)
     end_at = MomentField(label="To")
-    end_level = forms.FloatField(label="MW", min_value=-_MOST_MEGAWATTS, max_value=_MOST_MEGAWATTS)
+    end_level = forms.FloatField(label="MW", min_value=-MOST_MEGAWATTS, max_value=MOST_MEGAWATTS)
 
 
 class _VolumeRow(forms.Form):

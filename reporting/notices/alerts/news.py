@@ -15,6 +15,7 @@ from reporting.notices.reading.text import on_one_line, with_line_breaks
 from reporting.notices.threads import SOURCE_LABELS
 from reporting.runs.queries import latest_days
 from reporting.runs.verification import compare_prices
+from reporting.wording import plain_pounds
 from settlement.calendar import UK_ZONE, period_at
 
 NEWS_LASTS = timedelta(hours=24)
@@ -71,9 +72,9 @@ class News:
             items += [
                 Item(
                     f"price {side} {day} {period}",
-                    f"Imbalance price {side} {_pounds(level)}/MWh",
-                    f"Period {period}, {_moment(start_at)}: {_pounds(value)}/MWh ({origin}), "
-                    f"{side} your level of {_pounds(level)}.\n{link('period', day, period)}",
+                    f"Imbalance price {side} {plain_pounds(level)}/MWh",
+                    f"Period {period}, {_moment(start_at)}: {plain_pounds(value)}/MWh ({origin}), "
+                    f"{side} your level of {plain_pounds(level)}.\n{link('period', day, period)}",
                 )
                 for day, period, start_at, value, origin in rows.iter_rows()
             ]
@@ -109,7 +110,3 @@ def link(name: str, *arguments: object) -> str:
 
 def _moment(moment: datetime) -> str:
     return f"{moment.astimezone(UK_ZONE):%d %b %Y %H:%M %Z}"
-
-
-def _pounds(amount: float) -> str:
-    return f"{'-' * (amount < 0)}£{abs(amount):,.2f}"

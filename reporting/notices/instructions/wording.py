@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from reporting.notices import steps
 from reporting.notices.instructions.queries import Progress
+from reporting.wording import plain_pounds
 from settlement.calendar import UK_ZONE
 
 WARNING_TYPE = "EMERGENCY INSTRUCTION"
@@ -38,7 +39,7 @@ def second_notice(progress: Progress) -> str:
 
 
 def _action(day: date, period: int, pair_number: int | None, volume: float, price: float | None) -> str:
-    priced = "with no price" if price is None else f"at {'-' * (price < 0)}£{abs(price):,.2f}/MWh"
+    priced = "with no price" if price is None else f"at {plain_pounds(price)}/MWh"
     pair = "" if pair_number is None else f", pair {pair_number}"
     return f"Period {period} of {day:%d/%m/%Y}{pair}: {volume:,.3f} MWh {priced}"
 

@@ -7,7 +7,7 @@ from functools import partial
 import polars as pl
 from django.db.models import Max
 
-from reporting.api.insights.accepted import INPUTS, UNIT_KEY, read_accepted, total
+from reporting.api.insights.accepted import INPUTS, read_accepted, total
 from reporting.api.insights.query import Query, parse_period, parse_text
 from reporting.api.insights.register import with_unit_details
 from reporting.api.insights.route import Route
@@ -15,7 +15,7 @@ from reporting.api.insights.routes.prices import asked_side
 from reporting.api.insights.rows import Fields
 from reporting.market.datasets.declaration import TIMED_PERIOD_FIELDS
 from reporting.market.models.base import DatasetChange
-from settlement.schema import TIME
+from settlement.schema import TIME, UNIT_KEY
 
 _PAIR_NUMBERS = {
     f"{name}{number}": sign * number
