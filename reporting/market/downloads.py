@@ -5,6 +5,7 @@ import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ FIGURES_HEADER = "Cashout-Figures"  # says which kind an answer holds, such as p
 
 # Text that a spreadsheet would take for a formula. Apostrophes count too, so that the guard can be undone.
 _FORMULA_START = r"'*[=+\-@\t\r]"
+_FIXED_TIME = datetime(2001, 3, 27, tzinfo=UTC)  # so that the same rows always give the same bytes
 _ROWS_PER_CHUNK = 50_000
 _BYTES_PER_CHUNK = 2**20
 _ROWS_PER_SHEET = 1_048_575
@@ -112,6 +114,7 @@ def _write_sheets(sheets: Iterable[tuple[str | None, Iterable[pl.DataFrame]]]) -
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "download"
         with xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": folder, **options}) as workbook:
+            workbook.set_properties({"created": _FIXED_TIME})
             for title, frames in sheets:
                 _write_rows(workbook, title, frames)
         yield from _read_in_pieces(path)

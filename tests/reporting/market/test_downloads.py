@@ -1,5 +1,6 @@
 import io
 import json
+import zipfile
 from datetime import timedelta
 from decimal import Decimal
 
@@ -100,3 +101,9 @@ def test_several_frames_make_one_file():
     assert write_download(frames, "csv") == b"at,pounds\n" + b"2024-07-01T01:00:00Z,1.25\n" * 2
     assert_frame_equal(pl.read_parquet(write_download(frames, "parquet")), pl.concat(frames))
     assert openpyxl.load_workbook(io.BytesIO(write_download(frames, "xlsx"))).active.max_row == 3
+
+
+def test_a_workbook_does_not_record_when_it_was_made():
+    with zipfile.ZipFile(io.BytesIO(write_download(pl.DataFrame({"price": [1.5]}), "xlsx"))) as book:
+        assert b">2001-03-27T00:00:00Z<" in book.read("docProps/core.xml")
+        assert {each.date_time[0] for each in book.infolist()} == {1980}
