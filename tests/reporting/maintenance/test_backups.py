@@ -39,7 +39,7 @@ TABLES = [
     "studies/1/gains?",
 ]
 DOWNLOADS = [
-    *(f"/api/v1/{table}&format={kind}" for table in TABLES for kind in ("csv", "parquet")),
+    *(f"/api/v1/{table}&format={kind}" for table in TABLES for kind in ("csv", "parquet", "xlsx")),
     f"/api/v1/{PARTY_DAY}",
     "/api/v1/runs",
     "/api/v1/changes",
