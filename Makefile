@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-INSTALL = $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+INSTALL = $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt $(PIP_ARGS)
 
 .PHONY: install demo test lint benchmarks
 
@@ -12,7 +12,7 @@ demo: $(VENV)/.installed
 # There is a test process for each core, and they start many more, so each gets one thread and cached bytecode.
 test: $(VENV)/.installed-test
 	PYTHONDONTWRITEBYTECODE= POLARS_MAX_THREADS=1 $(VENV)/bin/pytest \
-		--numprocesses auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
+		--numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 benchmarks: $(VENV)/.installed-test
 	$(VENV)/bin/python -m tests.benchmarks $(ONLY)

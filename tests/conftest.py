@@ -1,10 +1,22 @@
 import pytest
 from hypothesis import settings
 
-from tests import processes
+from tests import processes, sharing
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--ci-pass", choices=["sqlite", "postgresql"], help="skip what the other pass covers")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    if name := config.getoption("--ci-pass"):
+        sharing.keep_to_pass(items, name)
+    if hasattr(config, "workerinput"):
+        sharing.start_with_the_costly(items)
 
 
 @pytest.fixture

@@ -54,5 +54,5 @@ def test_the_demo_serves_a_simulated_market_from_a_database_of_its_own(installat
             form = {"username": username, "password": logins[username], "next": page}
             form["csrfmiddlewaretoken"] = client.cookies["csrftoken"]
             assert page in client.post("/sign-in/", data=form, follow_redirects=True).url.path
-        assert "Credit cover percentage" in client.get("/parties/SIMSUP05/credit/").text
+        assert "Level 1 is above 80%" in client.get("/parties/SIMSUP05/credit/").text
     assert [path.name for path in Path(installation.environment["CASHOUT_HOME"]).iterdir()] == ["demo"]
