@@ -33,7 +33,8 @@ def send(task_name: str, row_ids: Iterable[int]) -> None:
         app.loader.import_default_modules()
     try:
         for row_id in row_ids:
-            app.tasks[task_name].apply_async(args=(row_id,), headers={_ROW_HEADER: row_id})
+            headers: dict[str, Any] = {_ROW_HEADER: row_id}
+            app.tasks[task_name].apply_async(args=(row_id,), headers=headers)
     except (OperationalError, redis.RedisError) as error:
         logger.warning("%s will be queued by the schedule, once Redis is back: %s", task_name, error)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import fields
 from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -100,6 +101,6 @@ def corrected_meter(market: SimulatedMarket, party: str) -> Rows:
     return {parties.METERED_VOLUMES: evening.with_columns((pl.col("metered_volume") / 1.02).round(3))}
 
 
-def _inputs_of(market: SimulatedMarket) -> dict[str, pl.DataFrame]:
+def _inputs_of(market: SimulatedMarket) -> dict[str, Any]:
     engine_inputs = {each.name for each in fields(MarketInputs)} - {"export_limits", "import_limits"}
     return {each.name: getattr(market, each.name) for each in fields(market) if each.name in engine_inputs}

@@ -10,7 +10,6 @@ from reporting.market.datasets import Dataset
 from reporting.market.datasets.prices import STACK
 from reporting.market.datasets.units import UNITS
 from reporting.market.models.base import Load
-from reporting.market.models.units import BmUnit
 
 
 def latest_load_id() -> int:
@@ -42,10 +41,7 @@ def latest_date_held(dataset: Dataset) -> date | None:
 
 
 def party_names() -> dict[str, str]:
-    named = BmUnit.objects.as_of(None).exclude(lead_party=None).exclude(lead_party_name=None)
-    return {
-        str(party): str(name) for party, name in named.values_list("lead_party", "lead_party_name").distinct()
-    }
+    return dict(read_rows(UNITS, columns=["lead_party", "lead_party_name"]).drop_nulls().iter_rows())
 
 
 def earliest_date_held(dataset: Dataset) -> date | None:

@@ -1,6 +1,7 @@
 """Demand, generation, margin and frequency, a day at a time."""
 
 from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -31,7 +32,7 @@ def read_generation(day: date) -> pl.DataFrame:
 
 
 def read_frequency(day: date) -> pl.DataFrame:
-    window = {"measured_at__gte": day_start(day), "measured_at__lt": day_start(day + ONE_DAY)}
+    window: dict[str, Any] = {"measured_at__gte": day_start(day), "measured_at__lt": day_start(day + ONE_DAY)}
     return read_rows(system.FREQUENCY, columns=["measured_at", "frequency"], **window).sort("measured_at")
 
 

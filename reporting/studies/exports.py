@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from reporting.market.downloads import SIMULATED_FIELD
+from reporting.market.downloads import RECOMPUTED_FIELD, SIMULATED_FIELD
 from reporting.market.queries import is_simulated
-from reporting.runs.exports import RECOMPUTED_FIELD, public_name
+from reporting.runs.exports import public_name
 from reporting.studies.models import Variant
 from reporting.studies.queries import read_prices
 
