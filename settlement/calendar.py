@@ -12,6 +12,7 @@ UK_ZONE = ZoneInfo(UK_ZONE_NAME)
 PERIOD_MINUTES = 30
 PERIOD_HOURS = PERIOD_MINUTES / 60
 PERIOD_LENGTH = timedelta(minutes=PERIOD_MINUTES)
+FEWEST_PERIODS = 46
 MOST_PERIODS = 50  # on the day that the clocks go back
 ONE_DAY = timedelta(days=1)
 

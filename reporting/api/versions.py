@@ -1,5 +1,6 @@
 """The state of the database, in one cheap query. It is how each process learns of another's load or run."""
 
+import threading
 import time
 from datetime import datetime
 from typing import NamedTuple
@@ -28,18 +29,19 @@ class DataVersion(NamedTuple):
 
 
 _last_look = (float("-inf"), DataVersion())
+_looking = threading.Lock()
 
 
 def data_version() -> DataVersion:
     global _last_look
     if connection.in_atomic_block:  # it may see writes that no other request can
         return _read_version()
-    clock = time.monotonic()
-    looked, version = _last_look
-    if clock - looked >= SHARED_SECONDS:
-        version = _read_version()
-        _last_look = clock, version
-    return version
+    asked = time.monotonic()
+    if asked - _last_look[0] >= SHARED_SECONDS:
+        with _looking:
+            if asked - _last_look[0] >= SHARED_SECONDS:  # no other thread looked while this one waited
+                _last_look = time.monotonic(), _read_version()
+    return _last_look[1]
 
 
 def _read_version() -> DataVersion:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from settlement.calendar import period_count_of
+from settlement.calendar import FEWEST_PERIODS, period_count_of
 from settlement.errors import InputError
 from settlement.schema import PERIOD_KEY, Schema
 
@@ -32,7 +32,7 @@ def conform(frame: pl.DataFrame | None, schema: Schema, key: Sequence[str]) -> p
 
 def refuse_duplicates(frame: pl.DataFrame, schema: Schema, key: Sequence[str]) -> None:
     # Distinct hashes prove distinct keys, and are several times quicker to count.
-    if key and frame.select(key).hash_rows().n_unique() < frame.height:
+    if key and frame.height > 1 and frame.select(key).hash_rows().n_unique() < frame.height:
         refuse(frame.filter(pl.struct(key).is_duplicated()), schema, key, "is given more than once")
 
 
@@ -47,7 +47,10 @@ def refuse_unknown_accounts(frame: pl.DataFrame, schema: Schema, owner: str, acc
 
 
 def _refuse_impossible_periods(frame: pl.DataFrame, schema: Schema) -> None:
-    periods = frame.select(PERIOD_KEY).unique().sort(PERIOD_KEY)
+    is_doubtful = ~frame["settlement_period"].is_between(1, FEWEST_PERIODS)
+    if not is_doubtful.any():
+        return
+    periods = frame[PERIOD_KEY].filter(is_doubtful).unique().sort(PERIOD_KEY)
     impossible = periods.with_columns(period_count=period_count_of(pl.col("settlement_date"))).filter(
         ~pl.col("settlement_period").is_between(1, pl.col("period_count"))
     )

@@ -17,23 +17,23 @@ def is_delivering() -> pl.Expr:
 def assess_periods(
     inputs: ChargeInputs, register: pl.DataFrame, readings: pl.DataFrame, rules: Rules
 ) -> pl.DataFrame:
-    """The terms of each period that has meter or contract data, with whole_market and own_data_reason."""
+    """The terms of each period that has meter or contract data, with whole_market and own_data_reason.
+
+    `readings` say whether each unit is `delivering`.
+    """
     party_data = [inputs.metered_volumes, inputs.contract_positions, inputs.contract_notifications]
     periods = terms_of(pl.concat(frame.select(PERIOD_KEY) for frame in party_data), rules)
     is_flowing = pl.col("metered_volume") != 0
-    metered = (
-        readings.with_columns(delivering=is_delivering())
-        .group_by(PERIOD_KEY)
-        .agg(
-            metered_count=pl.len(),
-            two_sided=pl.col("delivering").any() & (is_flowing & ~pl.col("delivering")).any(),
-        )
+    metered = readings.group_by(PERIOD_KEY).agg(
+        metered_count=pl.len(),
+        two_sided=pl.col("delivering").any() & (is_flowing & ~pl.col("delivering")).any(),
     )
-    party_counts = _named_parties(inputs, readings).group_by(PERIOD_KEY).agg(party_count=pl.len())
+    party = pl.col("party")
+    named = _named_parties(inputs, readings).group_by(PERIOD_KEY).agg(one_party=party.min() == party.max())
     unit_count = register.filter(~pl.col("is_secondary")).height
     return (
         periods.join(metered, on=PERIOD_KEY, how="left")
-        .join(party_counts, on=PERIOD_KEY, how="left")
+        .join(named, on=PERIOD_KEY, how="left")
         .with_columns(unmetered_count=unit_count - pl.col("metered_count").fill_null(0).cast(pl.Int64))
         .with_columns(own_data_reason=_own_data_reason(inputs.whole_market, unit_count))
         .with_columns(whole_market=pl.col("own_data_reason").is_null())
@@ -43,7 +43,7 @@ def assess_periods(
 def _named_parties(inputs: ChargeInputs, readings: pl.DataFrame) -> pl.DataFrame:
     """Notifications do not count: one party's own name its counterparties too."""
     leads = readings.select(*PERIOD_KEY, party="lead_party")
-    return pl.concat([leads, inputs.contract_positions.select(leads.columns)]).unique()
+    return pl.concat([leads, inputs.contract_positions.select(leads.columns)])
 
 
 def _own_data_reason(declared_whole: bool | None, unit_count: int) -> pl.Expr:
@@ -58,7 +58,7 @@ def _own_data_reason(declared_whole: bool | None, unit_count: int) -> pl.Expr:
         )
         .when(~pl.col("two_sided").fill_null(False))
         .then(pl.lit("The metered volumes do not include both delivery and offtake"))
-        .when(pl.col("party_count") < 2)
+        .when("one_party")
         .then(pl.lit("The data is all one party's"))
     )
 

@@ -5,7 +5,6 @@ from enum import StrEnum
 import polars as pl
 
 from settlement.charges.columns import UNIT_DAY_KEY, without_dust
-from settlement.charges.coverage import is_delivering
 from settlement.charges.inputs import ChargeInputs
 from settlement.charges.terms import with_terms
 from settlement.schema import PERIOD_KEY, UNIT_KEY
@@ -26,7 +25,7 @@ def apply_losses(
         units.pipe(with_terms, periods, "whole_market", "zonal_losses", "interconnectors_bear_losses")
         .pipe(_with_loss_factors, inputs.loss_factors)
         .with_columns(
-            delivering=pl.when("whole_market").then(is_delivering()),
+            delivering=pl.when("whole_market").then("delivering"),
             bears_losses=~pl.col("is_interconnector") | pl.col("interconnectors_bear_losses"),
         )
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from settlement.charges.columns import PARTY_DAY_KEY, UNIT_DAY_KEY, has_accepted_volume
-from settlement.charges.coverage import assess_periods, settled_parties
+from settlement.charges.coverage import assess_periods, is_delivering, settled_parties
 from settlement.charges.gaps import Gap, gap
 from settlement.charges.inputs import ChargeInputs
 from settlement.charges.losses import LossSource, apply_losses
@@ -55,7 +55,8 @@ def compute_loss_multipliers(inputs: ChargeInputs, rules: Rules) -> pl.DataFrame
 def meter(inputs: ChargeInputs, rules: Rules) -> Metering:
     register = describe_units(inputs)
     primary = register.filter(~pl.col("is_secondary")).select(_UNIT_COLUMNS)
-    readings = inputs.metered_volumes.join(primary, on="bm_unit")
+    readings = inputs.metered_volumes.join(primary, on="bm_unit", maintain_order="left")
+    readings = readings.with_columns(delivering=is_delivering())
     periods = assess_periods(inputs, register, readings, rules)
     parties = settled_parties(inputs, register, readings, periods)
 
@@ -65,7 +66,13 @@ def meter(inputs: ChargeInputs, rules: Rules) -> Metering:
     stand_ins = unmetered.filter("may_have_run").with_columns(
         metered_volume=pl.when(is_zero).then(0.0), balancing_services_volume=0.0
     )
-    units = pl.concat([readings, stand_ins.select(readings.columns)]).sort(UNIT_KEY)
+    units = readings
+    if stand_ins.height:
+        units = pl.concat(
+            [readings.drop("delivering"), stand_ins.select(readings.drop("delivering").columns)]
+        )
+        units = units.with_columns(delivering=is_delivering())
+    units = units.sort(UNIT_KEY)
     units, periods = apply_losses(units, periods, inputs)
     gaps = [
         gap(Gap.NOT_WHOLE_MARKET, periods.filter(~pl.col("whole_market"))),
@@ -96,7 +103,9 @@ def _find_unmetered(
     led = incomplete.join(leads, on="settlement_date").join(primary, on="lead_party")
     reallocated = inputs.reallocations.join(incomplete, on=PERIOD_KEY).join(primary, on="bm_unit")
     unmetered = pl.concat([led, reallocated.select(led.columns)]).unique(UNIT_KEY)
-    unmetered = unmetered.join(readings, on=UNIT_KEY, how="anti").with_columns(party="lead_party")
+    if unmetered.height:
+        unmetered = unmetered.join(readings, on=UNIT_KEY, how="anti")
+    unmetered = unmetered.with_columns(party="lead_party")
     if unmetered.is_empty():
         return unmetered.with_columns(may_have_run=False)
 

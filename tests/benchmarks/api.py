@@ -1,7 +1,7 @@
 """The API on PostgreSQL and gunicorn, with ten years of prices. Set DATABASE_URL and REDIS_URL.
 
-The baseline is an empty view on the same server, behind the same middleware. It is no part of the product:
-gunicorn starts `site_with_empty_view`, below, which puts it first in the site's addresses.
+The baseline is an empty view on the same server, behind the site's middleware, much of which polls pass by.
+It is no part of the product: gunicorn starts `site_with_empty_view`, below, which puts it first.
 """
 
 import contextlib
