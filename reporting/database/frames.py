@@ -54,14 +54,17 @@ def write_frame(model: type[models.Model], frame: pl.DataFrame) -> None:
 
 def _copy_out(queryset: "models.QuerySet[Any]", types: dict[str, ColumnType]) -> pl.DataFrame:
     sql, parameters = queryset.values_list(*types).query.sql_with_params()
-    text = io.BytesIO()
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
         cursor.cursor.copy(f"COPY ({sql}) TO STDOUT (FORMAT CSV, HEADER)", parameters) as copy,
     ):
-        for line in copy:
-            text.write(line)
+        text, lines = io.BytesIO(), iter(copy)
+        text.write(next(lines))
+        header_length = text.tell()
+        text.writelines(lines)
+    if text.tell() == header_length:  # most of a day's datasets are empty, and parsing has a fixed cost
+        return pl.DataFrame(schema=types)
     as_text = {name: pl.String if dtype in (pl.Boolean, TIME) else dtype for name, dtype in types.items()}
     return pl.read_csv(text.getvalue(), schema=as_text).with_columns(
         *(pl.col(name) == "t" for name, dtype in types.items() if dtype == pl.Boolean),
