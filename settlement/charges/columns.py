@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from settlement.dust import DECIMALS
 from settlement.schema import PERIOD_KEY
 
 PARTY_KEY = [*PERIOD_KEY, "party"]
@@ -20,12 +21,10 @@ TRADING_LINES = [
 ]
 LINES = [*TRADING_LINES, "bsuos_charge"]
 
-_SIGNIFICANT_DECIMALS = 9
-
 
 def without_dust(volume: pl.Expr) -> pl.Expr:
     """0.1 + 0.2 - 0.3 is not quite zero in floats, and the sign of a volume decides how it is settled."""
-    return volume.round(_SIGNIFICANT_DECIMALS)
+    return volume.round(DECIMALS)
 
 
 def has_accepted_volume() -> pl.Expr:

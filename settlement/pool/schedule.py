@@ -3,6 +3,7 @@
 import polars as pl
 
 from settlement.charges.columns import without_dust
+from settlement.dust import DECIMALS
 from settlement.errors import InputError
 from settlement.pool.inputs import Instruction
 
@@ -21,7 +22,7 @@ def schedule(bids: pl.DataFrame, demand: float) -> tuple[pl.DataFrame, float]:
         ranked_capacity=capacity - pl.col("constrained_on_capacity") - pl.col("constrained_off_capacity")
     )
     available, forced = float(ranked["ranked_capacity"].sum()), float(ranked["constrained_on_capacity"].sum())
-    if round(available - demand, 9) < 0:
+    if round(available - demand, DECIMALS) < 0:
         raise InputError(
             f"unconstrained bids total {available:,g} MW, so none meets demand of {demand:,g} MW"
         )

@@ -8,6 +8,7 @@ import polars as pl
 
 from settlement.calendar import PERIOD_HOURS
 from settlement.charges.columns import without_negative_zeros
+from settlement.dust import DECIMALS
 from settlement.errors import InputError
 from settlement.pool.inputs import check_bids, check_contracts
 from settlement.pool.schedule import schedule
@@ -55,7 +56,7 @@ def settle_pool(
     contracts: pl.DataFrame | None = None,
 ) -> PoolResult:
     """One half hour at a forecast `demand` in MW."""
-    if not round(demand, 9) > 0:
+    if not round(demand, DECIMALS) > 0:
         raise InputError(f"demand must be above zero, not {demand:g}")
     bids = check_bids(bids)
     scheduled, marginal_price = schedule(bids, demand)

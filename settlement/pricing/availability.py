@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from settlement.dust import DECIMALS
 from settlement.pricing.inputs import PAIR_KEY, checked_actions, checked_pairs
-from settlement.pricing.precision import DECIMALS
 from settlement.schema import UNIT_KEY
 
 IS_OFFER = pl.col("pair_number") > 0

@@ -9,19 +9,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from settlement.arrays import Floats, Integers
+from settlement.dust import DECIMALS
 from settlement.errors import InputError
 from settlement.pricing import system_actions
 from settlement.pricing.earlier_steps import tag_trades, tag_unpriced_stack
 from settlement.pricing.periods import PERIOD_CODE
-from settlement.pricing.precision import (
-    DECIMALS,
-    MOST_MWH,
-    UNITS_PER_MWH,
-    Floats,
-    Integers,
-    whole,
-    without_dust,
-)
+from settlement.pricing.precision import DUST_UNITS, MOST_MWH, UNITS_PER_MWH, whole
 from settlement.pricing.stack import BUYS, SELLS, Stack
 from settlement.pricing.steps import tag_flagged_stack
 from settlement.rules import RuleSet, Tagging
@@ -140,10 +134,11 @@ def _action_results(stack: Stack, done: Stack, given_volume: Floats) -> _Columns
 
 def _period_results(stack: Stack, done: Stack, batch: _Columns) -> _Columns:
     counted = stack.total(done.volume_after["dmat"])
+    imbalance = counted[BUYS] - counted[SELLS]
     average = done.loss_weighted_price()
     unflagged = stack.total(done.volume_after["niv"] * ~done.is_repriced)
     results: _Columns = {
-        "net_imbalance_volume": _megawatt_hours(without_dust(counted[BUYS] - counted[SELLS])),
+        "net_imbalance_volume": _megawatt_hours(np.where(np.abs(imbalance) > DUST_UNITS, imbalance, 0)),
         "buy_average": average[BUYS],
         "sell_average": average[SELLS],
         "replacement_price": np.fmax(done.replacement_price[BUYS], done.replacement_price[SELLS]),

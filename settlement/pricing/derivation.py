@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from settlement.pricing.precision import DECIMALS
+from settlement.dust import DECIMALS
 from settlement.rules import RuleSet
 
 _NIV = pl.col("net_imbalance_volume")

@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from settlement.pricing.precision import Flags, Integers, to_units, whole
+from settlement.arrays import Flags, Integers
+from settlement.pricing.precision import to_units, whole
 from settlement.pricing.ranking import Ranking, mean_price
 from settlement.pricing.stack import Stack, opposite
 from settlement.pricing.steps import arbitrage_volume, is_de_minimis, tag_price_average_reference

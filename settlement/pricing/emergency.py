@@ -2,12 +2,12 @@
 
 import polars as pl
 
+from settlement.dust import DECIMALS, DUST
 from settlement.inputs import ACTIONS, PRICE_ADJUSTERS, PUBLISHED_PRICES
 from settlement.pricing import system_actions
 from settlement.pricing.inputs import PriceInputs, checked_actions, checked_adjusters, checked_instructions
 from settlement.pricing.missing import Gaps, gap
 from settlement.pricing.periods import join_by_period
-from settlement.pricing.precision import DECIMALS
 from settlement.rules import EmergencyPayment, EmergencyPricing, Rules, RuleSet
 from settlement.schema import PERIOD_KEY
 
@@ -130,7 +130,7 @@ def _with_shortfall(actions: pl.DataFrame, taken: pl.DataFrame) -> pl.DataFrame:
     share = pl.col("volume").abs() / pl.col("instructed")
     shortfall = 1 - share.sum()
     replaced = taken.group_by(INSTRUCTED_KEY).agg(
-        shortfall_fraction=pl.when(shortfall > 10**-DECIMALS).then(shortfall).otherwise(0),
+        shortfall_fraction=pl.when(shortfall > DUST).then(shortfall).otherwise(0),
         replaced_cost=(share * pl.col("price")).sum(),
     )
     return actions.join(replaced, on=INSTRUCTED_KEY, how="left", maintain_order="left")

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import polars as pl
 
 from settlement.calendar import MOST_PERIODS, period_count_of
+from settlement.dust import DECIMALS
 from settlement.errors import InputError
-from settlement.pricing.precision import DECIMALS
 from settlement.rules import RuleSet
 from settlement.schema import PERIOD_KEY
 

@@ -5,18 +5,14 @@ rows nor the other periods in a call can change a result.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from settlement.arrays import Floats, Integers
+from settlement.dust import DUST
 
 UNITS_PER_MWH = 10**12
 # Volumes closer than this are equal. Three thirds of a MWh miss the whole by one unit, while the least
 # volume that Elexon publishes is some hundreds of times the dust.
-DUST = 1000
-# Prices are compared at this many places, so that a cost over a volume ties with the price that it equals.
-DECIMALS = 9
+DUST_UNITS = round(DUST * UNITS_PER_MWH)
 
 # Far beyond any real period, and low enough that no total overflows.
 MOST_MWH = 1_000_000
@@ -30,7 +26,3 @@ def whole(units: Floats) -> Integers:
 
 def to_units(megawatt_hours: float) -> int:
     return round(min(megawatt_hours, MOST_MWH) * UNITS_PER_MWH)
-
-
-def without_dust(units: Integers) -> Integers:
-    return np.where(np.abs(units) > DUST, units, 0)

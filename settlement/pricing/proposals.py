@@ -2,12 +2,12 @@
 
 import polars as pl
 
+from settlement.dust import DECIMALS
 from settlement.errors import InputError
 from settlement.inputs import REPLACEMENTS
 from settlement.pricing.availability import IS_OFFER, pair_availability
 from settlement.pricing.emergency import INSTRUCTED_KEY, IS_EXCLUDED, with_instructions
 from settlement.pricing.inputs import checked_actions, checked_instructions, checked_pairs
-from settlement.pricing.precision import DECIMALS
 from settlement.rules import Rules
 from settlement.schema import PERIOD_KEY
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from settlement.pricing.precision import DECIMALS, DUST, Flags, Floats, Integers, whole
+from settlement.arrays import Flags, Floats, Integers, starts_run
+from settlement.dust import DECIMALS
+from settlement.pricing.precision import DUST_UNITS, whole
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Ranking:
         # On 16 bits NumPy sorts by radix, several times faster. A batch has few enough groups.
         rows = rows[np.argsort(group[rows].astype(np.uint16), kind="stable")]
         ranked_group = group[rows]
-        tie_start = np.flatnonzero(_differs(ranked_group) | _differs(key[rows]))
+        tie_start = np.flatnonzero(starts_run(ranked_group) | starts_run(key[rows]))
         return cls(rows, tie_start, np.diff(tie_start, append=len(rows)), ranked_group[tie_start])
 
     def tie_totals(self, volume: Integers) -> Integers:
@@ -40,7 +42,7 @@ class Ranking:
     def ahead(self, tie_totals: Integers) -> Integers:
         """For each tie, the volume that its group has ahead of it."""
         running = _running_total(tie_totals)[:-1]
-        group_start = np.flatnonzero(_differs(self.tie_group))
+        group_start = np.flatnonzero(starts_run(self.tie_group))
         return running - np.repeat(running[group_start], np.diff(group_start, append=len(running)))
 
     def first(self, volume: Integers, limit: Integers) -> Integers:
@@ -50,8 +52,8 @@ class Ranking:
         """
         totals = self.tie_totals(volume)
         room = limit[self.tie_group] - self.ahead(totals)
-        fraction = np.where(room >= totals - DUST, 1.0, room / np.maximum(totals, 1))
-        fraction[room <= DUST] = 0
+        fraction = np.where(room >= totals - DUST_UNITS, 1.0, room / np.maximum(totals, 1))
+        fraction[room <= DUST_UNITS] = 0
         ranked = volume[self.rows]
         kept = np.zeros_like(volume)
         kept[self.rows] = np.minimum(whole(ranked * np.repeat(fraction, self.tie_size)), ranked)
@@ -68,13 +70,6 @@ def mean_price(group: Integers, price: Floats, weight: Integers, group_count: in
     total = np.bincount(ranking.tie_group, weights, group_count)
     mean: Floats = cost / np.where(total > 0, total, np.nan)
     return mean.round(DECIMALS)
-
-
-def _differs(values: Floats | Integers) -> Flags:
-    """Whether each value is unlike the one before it."""
-    differs = np.ones(len(values), dtype=np.bool_)
-    differs[1:] = values[1:] != values[:-1]
-    return differs
 
 
 def _running_total(values: Integers) -> Integers:

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from settlement.pricing.precision import Flags, Floats, Integers, to_units, whole
+from settlement.arrays import Flags, Floats, Integers
+from settlement.pricing.precision import to_units, whole
 from settlement.pricing.ranking import Ranking, mean_price
 from settlement.rules import RuleSet
 

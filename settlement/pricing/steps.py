@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from settlement.pricing.precision import DUST, Flags, Integers, to_units
+from settlement.arrays import Flags, Integers
+from settlement.pricing.precision import DUST_UNITS, to_units
 from settlement.pricing.ranking import Ranking
 from settlement.pricing.stack import SELLS, Stack
 
@@ -28,7 +29,7 @@ def tag_de_minimis(stack: Stack) -> Stack:
 def is_de_minimis(stack: Stack) -> Flags:
     """A unit's offers, or its bids, are totalled over each pair. Any other action is tested alone."""
     pairs = Ranking.of(stack.side, (stack.unit << 32) + stack.pair, among=stack.unit >= 0)
-    return pairs.total_of_tie(stack.volume) < to_units(stack.rules.dmat) - DUST
+    return pairs.total_of_tie(stack.volume) < to_units(stack.rules.dmat) - DUST_UNITS
 
 
 def tag_arbitrage(stack: Stack) -> Stack:

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from settlement.dust import DECIMALS
 from settlement.pricing.periods import join_by_period
-from settlement.pricing.precision import DECIMALS
 from settlement.rules import REGIMES, DemandControl, RuleSet
 from settlement.schema import PERIOD_KEY
 

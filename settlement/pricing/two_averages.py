@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import polars as pl
 
 from settlement.calendar import period_count_of
+from settlement.dust import DECIMALS
 from settlement.pricing.availability import IS_OPEN_ALL_PERIOD, pair_availability
 from settlement.pricing.derivation import adjusted, plus_adjuster
 from settlement.pricing.inputs import PriceInputs
 from settlement.pricing.missing import Gaps, gap
 from settlement.pricing.periods import join_by_period
-from settlement.pricing.precision import DECIMALS
 from settlement.pricing.system_actions import IS_ADJUSTMENT
 from settlement.rules import DefaultPrice, RuleSet
 from settlement.schema import PERIOD_KEY

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from settlement.arrays import Flags, Integers, ends_run, expand_ranges, run_numbers, starts_run
 from settlement.calendar import PERIOD_MINUTES
-from settlement.volumes.arrays import Flags, Integers, ends_run, expand_ranges, run_numbers, starts_run
 from settlement.volumes.segments import Segments, join_points
 from settlement.volumes.timeline import LANE_MINUTES, Source, Timeline, minutes_of, times_of
 

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
+from settlement.arrays import Floats, Integers, Table, distinct, find
 from settlement.inputs import ACCEPTANCES, PAIRS, PHYSICAL_NOTIFICATIONS
 from settlement.schema import PERIOD_COLUMNS, Schema
 from settlement.volumes.acceptances import FLAGS, read_acceptances
-from settlement.volumes.arrays import Floats, Integers, Table, distinct, find
 from settlement.volumes.bands import share_among_pairs
 from settlement.volumes.gaps import find_gaps
 from settlement.volumes.pieces import cut_into_periods, cut_into_pieces

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from settlement.arrays import Floats, Integers, Table, find, sum_by
 from settlement.calendar import PERIOD_MINUTES
-from settlement.volumes.arrays import Floats, Integers, Table, find, sum_by
+from settlement.dust import DUST
 from settlement.volumes.pieces import Pieces
 from settlement.volumes.submissions import HOUR_MINUTES, Pair
 
-DUST = 1e-9  # MWh: far above rounding error, and far below any volume that matters
 ABOVE, BELOW = 1, -1
 
 

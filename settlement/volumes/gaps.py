@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from settlement.volumes.arrays import Integers, distinct, expand_ranges, find
+from settlement.arrays import Integers, distinct, expand_ranges, find
 from settlement.volumes.submissions import Pair, Submission
 from settlement.volumes.timeline import LANE_PERIODS, Timeline
 

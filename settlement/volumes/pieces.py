@@ -5,8 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from settlement.calendar import PERIOD_MINUTES
-from settlement.volumes.arrays import (
+from settlement.arrays import (
     Floats,
     Integers,
     Table,
@@ -15,6 +14,7 @@ from settlement.volumes.arrays import (
     run_numbers,
     starts_run,
 )
+from settlement.calendar import PERIOD_MINUTES
 from settlement.volumes.segments import Segments
 from settlement.volumes.timeline import LANE_MINUTES, LANE_PERIODS
 

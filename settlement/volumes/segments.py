@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from settlement.arrays import Floats, Integers, Table, ends_run
 from settlement.calendar import PERIOD_MINUTES
-from settlement.volumes.arrays import Floats, Integers, Table, ends_run
 from settlement.volumes.timeline import Source, minutes_of
 
 LEVEL_TOLERANCE = 1e-6  # MW by which two overlapping segments may differ and still be one line

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from settlement.arrays import Flags, Floats, Integers, run_numbers, starts_run, sum_by
 from settlement.calendar import PERIOD_MINUTES
 from settlement.inputs import PAIRS, PHYSICAL_NOTIFICATIONS
 from settlement.schema import PERIOD_KEY
-from settlement.volumes.arrays import Flags, Floats, Integers, run_numbers, starts_run, sum_by
 from settlement.volumes.segments import Segments, hold_last_level, join_points
 from settlement.volumes.timeline import LANE_MINUTES, LANE_PERIODS, Source, Timeline, periods_on_lane
 

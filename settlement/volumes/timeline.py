@@ -12,6 +12,7 @@ from typing import NoReturn, Self
 import numpy as np
 import polars as pl
 
+from settlement.arrays import Flags, Integers
 from settlement.calendar import (
     PERIOD_LENGTH,
     PERIOD_MINUTES,
@@ -22,7 +23,6 @@ from settlement.calendar import (
 )
 from settlement.errors import InputError
 from settlement.schema import TIME
-from settlement.volumes.arrays import Flags, Integers
 
 MINUTE = 60_000_000  # in the microseconds that times are held in
 LANE_PERIODS = 2**28  # room for the years 1 to 9999
