@@ -3,10 +3,37 @@ from collections.abc import Callable
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
+from django.urls import get_resolver
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
-_APIS = ("/api/v1/", "/bmrs/api/v1/")  # each refuses in its own form of JSON
+_API = "/api/v1/"  # it refuses in its own form of JSON
+
+
+def _answer_early(urlconf: str) -> Callable[[Handler], Handler]:
+    """Middleware that calls a module's routes itself, so that they skip all the middleware after it.
+
+    Their views get no session, user or CSRF check, so must only read what is public.
+    """
+
+    def install(get_response: Handler) -> Handler:
+        routes = get_resolver(urlconf).url_patterns
+
+        def middleware(request: HttpRequest) -> HttpResponseBase:
+            path = request.path_info.removeprefix("/")
+            for route in routes:
+                if match := route.resolve(path):
+                    response: HttpResponseBase = match.func(request, **match.kwargs)
+                    return response
+            return get_response(request)
+
+        return middleware
+
+    return install
+
+
+answer_monitors = _answer_early("reporting.monitoring.urls")
+answer_pollers = _answer_early("reporting.api.insights.urls")
 
 
 def content_security_policy(get_response: Handler) -> Handler:
@@ -25,7 +52,7 @@ def refuse_null_characters(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         path, query = request.path_info, request.META.get("QUERY_STRING", "")
-        if ("\0" in path or "\0" in query or "%00" in query) and not path.lower().startswith(_APIS):
+        if ("\0" in path or "\0" in query or "%00" in query) and not path.startswith(_API):
             return render(request, "400.html", {"reason": "The address holds a null character."}, status=400)
         return get_response(request)
 

@@ -5,20 +5,9 @@ from django.core.exceptions import MiddlewareNotUsed
 from django.http import HttpRequest, HttpResponseBase
 
 from reporting.config.middleware import Handler
-from reporting.monitoring.urls import urlpatterns
 from reporting.parties.addresses import client_address
 
 logger = logging.getLogger("reporting.requests")
-
-
-def answer_monitors(get_response: Handler) -> Handler:
-    """Monitors call by IP address and plain http, so are answered before the checks of host and scheme."""
-    views: dict[str, Handler] = {f"/{route.pattern}": route.callback for route in urlpatterns}
-
-    def middleware(request: HttpRequest) -> HttpResponseBase:
-        return views.get(request.path_info, get_response)(request)
-
-    return middleware
 
 
 def log_requests(get_response: Handler) -> Handler:

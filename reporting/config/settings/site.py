@@ -27,11 +27,13 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "reporting.config.middleware.content_security_policy",
-    "reporting.monitoring.middleware.answer_monitors",
+    # Monitors call by IP address and plain http, so come before the checks of host and scheme.
+    "reporting.config.middleware.answer_monitors",
     "reporting.monitoring.middleware.log_requests",
     "django.middleware.security.SecurityMiddleware",
     "django.middleware.common.CommonMiddleware",
-    "reporting.api.insights.middleware.answer_pollers",
+    # The drop-in for Elexon's API needs none of the rest, which would double the cost of a poll.
+    "reporting.config.middleware.answer_pollers",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",

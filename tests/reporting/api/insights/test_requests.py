@@ -116,11 +116,23 @@ def test_csv_on_the_wire_keeps_text_as_text():
     )
 
 
-@pytest.mark.parametrize("path", ["", "/datasets/REMIT", "/datasets/metered-volumes", "/datasets/None"])
+@pytest.mark.parametrize(
+    "path", ["", "/datasets/REMIT", "/datasets/metered-volumes", "/datasets/None", "/a%0A%00"]
+)
 def test_a_route_that_is_not_served_says_so(path):
     response = call(path)
 
     assert (response.status_code, response.json()["title"]) == (404, "Not Found")
+
+
+@pytest.mark.parametrize("root", [ROOT, ROOT.upper()])
+def test_a_poll_skips_the_session_but_not_the_checks_of_host_and_scheme(client, settings, root):
+    assert not hasattr(client.get(root + PRICES).wsgi_request, "session")
+
+    settings.ALLOWED_HOSTS = ["cashout.example.com"]
+    assert client.get(root + PRICES).status_code == 400
+    settings.SECURE_SSL_REDIRECT = True
+    assert Client().get(root + PRICES, headers={"Host": "cashout.example.com"}).status_code == 301
 
 
 def test_no_route_can_read_a_private_dataset():
