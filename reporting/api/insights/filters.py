@@ -6,7 +6,8 @@ from typing import Any
 from django.db.models import Q, Subquery
 
 from reporting.api.insights.query import Parser, Query, parse_period, parse_text
-from reporting.api.insights.windows import Window, asked_period, asked_range, asked_times
+from reporting.api.insights.ranges import asked_period, asked_range, asked_times
+from reporting.api.windows import Window
 from reporting.market.datasets import Dataset
 from reporting.market.datasets.units import UNITS
 from settlement.calendar import ONE_DAY, PERIOD_LENGTH

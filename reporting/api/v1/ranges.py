@@ -6,9 +6,9 @@ from typing import Any
 from django.db.models import Q
 from rest_framework.exceptions import ValidationError
 
-from reporting.api.insights.windows import Window
 from reporting.api.v1.fields import DateField, DateOrTimeField
 from reporting.api.v1.serializers import Parameters
+from reporting.api.windows import Window
 from reporting.dates import EARLIEST_DATE, LATEST_DATE
 from settlement.calendar import ONE_DAY, day_start, period_at
 

@@ -8,8 +8,8 @@ import polars as pl
 from django.db.models import Max, Min, Q, QuerySet
 
 from reporting.api.batches import read_batches
-from reporting.api.insights.windows import Window
 from reporting.api.v1.ranges import holds_day_start, is_whole_days
+from reporting.api.windows import Window
 from reporting.database.frames import read_frame
 from reporting.market.datasets import Dataset
 from reporting.market.models.base import DatasetChange, Load

@@ -9,10 +9,10 @@ from django.db.models import Q
 from reporting.api.insights import filters
 from reporting.api.insights.filters import Filter
 from reporting.api.insights.query import Query, one_of, parse_whole_number
+from reporting.api.insights.ranges import asked_range
 from reporting.api.insights.register import with_national_grid_ids
 from reporting.api.insights.route import Route, curated, dataset_route, with_code
 from reporting.api.insights.rows import Fields, Rows, Step, latest_first, pick
-from reporting.api.insights.windows import asked_range
 from reporting.market.datasets import Dataset
 from reporting.market.datasets.balancing import (
     ACCEPTANCES,

@@ -10,10 +10,10 @@ from django.db.models import Q
 from reporting.api.insights import filters
 from reporting.api.insights.filters import PUBLISH_TIMES
 from reporting.api.insights.query import Query, parse_code, parse_time
+from reporting.api.insights.ranges import asked_times
 from reporting.api.insights.route import Route, curated, dataset_route
 from reporting.api.insights.rows import Rows, latest_first, pick
 from reporting.api.insights.spans import cut_span, span_held
-from reporting.api.insights.windows import asked_times
 from reporting.market.datasets import Dataset
 from reporting.market.datasets.declaration import PERIOD_FIELDS
 from reporting.market.datasets.prices import LOSS_OF_LOAD

@@ -10,10 +10,10 @@ from reporting.api.insights import filters
 from reporting.api.insights.filters import PUBLISH_TIMES, SETTLEMENT_DATES, Filter
 from reporting.api.insights.problems import ParameterError
 from reporting.api.insights.query import Query, parse_code
+from reporting.api.insights.ranges import asked_dates, asked_times
 from reporting.api.insights.route import Route, curated, dataset_route
 from reporting.api.insights.rows import Rows
 from reporting.api.insights.spans import cut_span, span_held
-from reporting.api.insights.windows import asked_dates, asked_times
 from reporting.market.datasets import Dataset
 from reporting.market.datasets.declaration import PERIOD_FIELDS
 from reporting.market.datasets.system import FREQUENCY, GENERATION, NATIONAL_DEMAND, TRANSMISSION_DEMAND

@@ -10,10 +10,11 @@ from django.db.models import Count
 from reporting.api.insights.accepted import read_accepted
 from reporting.api.insights.filters import SETTLEMENT_DATES
 from reporting.api.insights.query import Query
+from reporting.api.insights.ranges import asked_dates
 from reporting.api.insights.route import Route, Shape
 from reporting.api.insights.routes.volumes import DERIVATIONS
 from reporting.api.insights.spans import Span, cut_span
-from reporting.api.insights.windows import Window, asked_dates
+from reporting.api.windows import Window
 from reporting.market.datasets import DATASETS, Dataset, balancing, notices, prices, system
 from reporting.market.datasets.declaration import PERIOD_FIELDS
 from reporting.runs.inputs import dates_with_inputs
