@@ -1,9 +1,11 @@
 """Prices periods that share one rule set: into the stack, through the steps, and out as prices."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import polars as pl
 
+from settlement.calendar import PERIOD_START
 from settlement.pricing import system_actions
 from settlement.pricing.batches import tag
 from settlement.pricing.deemed_offers import price_deemed_offers
@@ -17,6 +19,9 @@ from settlement.pricing.two_averages import derive_two_averages
 from settlement.rules import DemandControl, RuleSet, Tagging
 from settlement.schema import PERIOD_KEY
 
+# The final loss of load probability is made at Gate Closure. One that was published before it is indicative.
+_FINAL_FORECAST_NOTICE = timedelta(hours=1)
+
 
 def price_under(rules: RuleSet, actions: pl.DataFrame, periods: pl.DataFrame, inputs: PriceInputs) -> Pricing:
     def price_without_demand_control(some: pl.DataFrame) -> Pricing:
@@ -24,18 +29,16 @@ def price_under(rules: RuleSet, actions: pl.DataFrame, periods: pl.DataFrame, in
         return price_under(replace(rules, demand_control=DemandControl.IGNORED), theirs, some, inputs)
 
     deemed_offers, deemed_gaps = price_deemed_offers(actions, rules, price_without_demand_control)
-    scarcity = scarcity_prices(inputs.loss_of_load, rules)
-    stack, emergency_gaps = (
-        actions.pipe(system_actions.as_given, rules)
-        .pipe(system_actions.price_scarcity, scarcity, rules)
-        .pipe(system_actions.price_demand_control, deemed_offers, rules)
-        .pipe(treat_instructions, inputs, rules)
-    )
     periods = (
         periods.pipe(join_by_period, market_prices(inputs.market_index, rules))
         .pipe(join_by_period, inputs.adjusters)
-        .pipe(join_by_period, scarcity)
-        .pipe(join_by_period, _scarcity_in_stack(actions, rules))
+        .pipe(_with_scarcity_prices, actions, inputs.loss_of_load, rules)
+    )
+    stack, emergency_gaps = (
+        actions.pipe(system_actions.as_given, rules)
+        .pipe(system_actions.price_scarcity, periods, rules)
+        .pipe(system_actions.price_demand_control, deemed_offers, rules)
+        .pipe(treat_instructions, inputs, rules)
     )
 
     tagged, totals = tag(stack, periods, rules)
@@ -50,14 +53,23 @@ def price_under(rules: RuleSet, actions: pl.DataFrame, periods: pl.DataFrame, in
     return Pricing(with_missing_inputs(prices, gaps).select(PRICE_COLUMNS), stack, deemed_offers)
 
 
-def _scarcity_in_stack(actions: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
-    return (
+def _with_scarcity_prices(
+    periods: pl.DataFrame, actions: pl.DataFrame, loss_of_load: pl.DataFrame, rules: RuleSet
+) -> pl.DataFrame:
+    """A stack's own RSVP rests on the probability that settlement used, so no forecast overrules it."""
+    in_stack = (
         actions.lazy()
         .filter(system_actions.IS_STOR | pl.col("reserve_scarcity_price").is_not_null())
         .group_by(PERIOD_KEY)
         .agg(pl.col("reserve_scarcity_price").max(), has_stor=system_actions.IS_STOR.any())
         .collect()
         .with_columns(system_actions.published_scarcity_price(rules))
+    )
+    is_unpublished = pl.col("reserve_scarcity_price").is_null()
+    return (
+        periods.pipe(join_by_period, in_stack)
+        .pipe(join_by_period, scarcity_prices(loss_of_load, rules))
+        .with_columns(pl.when(is_unpublished).then(pl.col("forecast_scarcity_price", "forecast_at")))
     )
 
 
@@ -69,7 +81,7 @@ def _with_loss_adjusted_columns(stack: pl.DataFrame, rules: RuleSet) -> pl.DataF
 
 
 def _with_reference_columns(prices: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
-    scarcity_price = pl.coalesce("scarcity_price", "reserve_scarcity_price")
+    scarcity_price = pl.coalesce("reserve_scarcity_price", "forecast_scarcity_price")
     was_replaced = pl.col("replacement_price").is_not_null() & pl.lit(rules.rpar).is_finite()
     return prices.with_columns(
         reserve_scarcity_price=pl.when(rules.scarcity_pricing).then(scarcity_price),
@@ -82,11 +94,20 @@ def _period_gaps(prices: pl.DataFrame, rules: RuleSet) -> Gaps:
         pl.col(f"uses_{side}_adjuster") & pl.col(f"{side}_price_adjustment").is_null()
         for side in ("buy", "sell")
     )
-    lacks_scarcity_price = pl.col("has_stor") & pl.col("reserve_scarcity_price").is_null()
     return [
         gap("price adjusters", prices, lacks_adjuster),
         gap(
             "market index", prices, pl.col("uses_market_price") & pl.col("has_market_index").ne_missing(True)
         ),
-        gap("loss of load", prices, lacks_scarcity_price & rules.scarcity_pricing),
+        *_scarcity_gaps(prices, rules),
+    ]
+
+
+def _scarcity_gaps(prices: pl.DataFrame, rules: RuleSet) -> Gaps:
+    if not rules.scarcity_pricing or not prices["has_stor"].any():
+        return []
+    with_stor = prices.select(*PERIOD_KEY, "reserve_scarcity_price", "forecast_at").filter(prices["has_stor"])
+    return [
+        gap("loss of load", with_stor, pl.col("reserve_scarcity_price").is_null()),
+        gap("final loss of load", with_stor, pl.col("forecast_at") < PERIOD_START - _FINAL_FORECAST_NOTICE),
     ]

@@ -43,10 +43,14 @@ def market_prices(market_index: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
 
 
 def scarcity_prices(loss_of_load: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
-    """RSVP (T3.13): VoLL times the last loss of load probability published for the period."""
+    """RSVP (T3.13): VoLL times the period's last loss of load probability, and when that was published."""
     return (
         loss_of_load.drop_nulls("probability")
         .sort("published_at", "probability")
         .unique(PERIOD_KEY, keep="last")
-        .select(*PERIOD_KEY, scarcity_price=(pl.col("probability") * rules.voll).round(DECIMALS))
+        .select(
+            *PERIOD_KEY,
+            forecast_scarcity_price=(pl.col("probability") * rules.voll).round(DECIMALS),
+            forecast_at="published_at",
+        )
     )

@@ -29,16 +29,17 @@ def as_given(actions: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
     )
 
 
-def price_scarcity(actions: pl.DataFrame, scarcity_prices: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
+def price_scarcity(actions: pl.DataFrame, periods: pl.DataFrame, rules: RuleSet) -> pl.DataFrame:
     """A STOR action is priced at no less than RSVP (T3.14). With no RSVP it keeps its own price."""
     if not rules.scarcity_pricing:
         return actions
     rows = actions.select(IS_STOR).to_series().arg_true()
     if rows.is_empty():
         return actions
-    floor = pl.coalesce("scarcity_price", published_scarcity_price(rules))
+    floor = pl.coalesce(published_scarcity_price(rules), "forecast_scarcity_price")
     price = pl.when(floor > pl.col("stack_price")).then(floor).otherwise("stack_price")
-    prices = join_by_period(actions[rows], scarcity_prices).select(price).to_series()
+    forecasts = periods.select(*PERIOD_KEY, "forecast_scarcity_price")
+    prices = join_by_period(actions[rows], forecasts).select(price).to_series()
     return actions.with_columns(actions["stack_price"].clone().scatter(rows, prices))
 
 

@@ -87,7 +87,8 @@ def test_the_market_price(providers, expected):
         pytest.param(bid(5, 120, **STOR), 0.05, {}, 120, id="a bid is never STOR"),
         pytest.param(offer(5, 120, **STOR), None, {}, 120, id="no scarcity price"),
         pytest.param(offer(5, 120, **STOR, reserve_scarcity_price=450), None, {}, 450, id="published"),
-        pytest.param(offer(5, 120, **STOR, reserve_scarcity_price=450), 0.05, {}, 300, id="LoLP comes first"),
+        pytest.param(offer(5, 120, **STOR, reserve_scarcity_price=450), 0.05, {}, 450, id="published first"),
+        pytest.param(offer(5, 120, **STOR, reserve_scarcity_price=0), 0.05, {}, 120, id="published as zero"),
         pytest.param(offer(5, 120, reserve_scarcity_price=450), None, {}, 120, id="published, not STOR"),
         pytest.param(
             offer(5, 1, **STOR, reserve_scarcity_price=450), None, {"voll": "2000"}, 150, id="a third"
@@ -104,6 +105,24 @@ def test_a_published_scarcity_price_is_rescaled_from_the_voll_of_its_date():
     action = offer(5, 1, **STOR, reserve_scarcity_price=450, settlement_date=date(2017, 1, 1))
     row = only(price([action], periods=None))
     assert row["system_buy_price"] == row["reserve_scarcity_price"] == 900
+
+
+def test_a_forecast_changes_nothing_in_a_stack_that_gives_its_own_scarcity_price():
+    rows = [offer(5, 100, **STOR, reserve_scarcity_price=150), offer(5, 120, **STOR)]
+    early = frame({"probability": 0.5, "published_at": datetime(2024, 1, 9, 12, tzinfo=UTC)})
+    pricing = price(rows, loss_of_load=early)
+    assert pricing.stack["stack_price"].to_list() == [150, 120]
+    assert (only(pricing)["reserve_scarcity_price"], only(pricing)["missing_inputs"]) == (150, None)
+
+
+@pytest.mark.parametrize(
+    ("minute", "flags", "missing"), [(29, STOR, "final loss of load"), (30, STOR, None), (29, {}, None)]
+)
+def test_a_forecast_from_before_gate_closure_is_not_the_final_one(minute, flags, missing):
+    # Period 20 starts at 09:30.
+    forecast = frame({"probability": 0.05, "published_at": datetime(2024, 1, 10, 8, minute, tzinfo=UTC)})
+    row = only(price([offer(5, 120, **flags)], loss_of_load=forecast))
+    assert (row["reserve_scarcity_price"], row["missing_inputs"]) == (300, missing)
 
 
 def test_the_last_probability_published_is_used():
