@@ -105,23 +105,27 @@ def _finished_day(check: PriceCheck, days: QuerySet[RunDay]) -> RunDay | None:
     """The day in a run that had its present inputs. A failed run of many days may have failed on another."""
     covering = days.filter(run__as_of_load__gte=check.inputs_load_id).select_related("run").order_by("id")
     for finished in (Q(run__status=Status.COMPLETE), Q(run__status=Status.FAILED) & _IS_LIKE_OURS):
-        if (run_day := covering.filter(finished).last()) and not _has_other_adjusters(check, run_day):
+        if (run_day := covering.filter(finished).last()) and not _used_other_prices(check, run_day):
             return run_day
     return None
 
 
-def _has_other_adjusters(check: PriceCheck, run_day: RunDay) -> bool:
-    """Where NETBSAD is not held, the adjusters beside a published price are an input."""
+def _used_other_prices(check: PriceCheck, run_day: RunDay) -> bool:
+    """Statements are billed at published prices, whose adjusters also stand in where NETBSAD is not held."""
     day, loads = check.settlement_date, (run_day.run.as_of_load_id, check.prices_load_id)
     if loads[0] >= loads[1]:
         return False
     then, since = (
-        read_inputs(day, day, load_id, only=["price_adjusters"])
-        .price_adjusters.filter(pl.any_horizontal(pl.exclude(PERIOD_KEY) != 0))
-        .sort(PERIOD_KEY)
-        for load_id in loads
+        read_inputs(day, day, load, only=["price_adjusters", "published_prices"]) for load in loads
     )
-    return not then.equals(since)
+    is_set = pl.any_horizontal(pl.exclude(PERIOD_KEY) != 0)
+    if _differ(then.price_adjusters.filter(is_set), since.price_adjusters.filter(is_set)):
+        return True
+    return _differ(then.published_prices, since.published_prices) and run_day.statements.exists()
+
+
+def _differ(one: pl.DataFrame, other: pl.DataFrame) -> bool:
+    return not one.sort(PERIOD_KEY).equals(other.sort(PERIOD_KEY))
 
 
 def _start(check: PriceCheck, now: datetime) -> None:

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from reporting.market.datasets import balancing, interventions, system, units
 from reporting.market.datasets.prices import MARKET_INDEX, STACK, SYSTEM_PRICES
 from reporting.runs.models import Run, Statement, Status
-from reporting.runs.queries import latest_days, read_prices
+from reporting.runs.queries import latest_days, read_prices, read_statements
 from reporting.runs.summaries import summarise_run
 from reporting.sync.indicative import follow_loads
 from reporting.sync.models import PriceCheck
@@ -109,6 +109,25 @@ def test_an_adjuster_known_only_from_the_published_price_is_an_input():
     catch_up()
     store(SYSTEM_PRICES, price(83.0, buy_price_adjustment=3.0, sell_price_adjustment=0.0))
     assert (catch_up(), outcome()) == ([DAY], ("agrees", 0, 0))
+
+
+def test_a_statement_follows_the_published_price_at_which_it_is_billed():
+    def imbalance_pence():
+        return read_statements(latest_days(DAY, DAY), ["BIRCH"])["imbalance_cashflow"].item()
+
+    store(units.UNITS, {"bm_unit": "T_BIRCH-1", "lead_party": "BIRCH", "account": "P", "unit_type": "T"})
+    store(units.LOSS_MULTIPLIERS, {"bm_unit": "T_BIRCH-1", "loss_multiplier": 1.0})
+    small_market.store_meters({"T_BIRCH-1": 100.0})
+    small_market.store_contracts("BIRCH")
+    catch_up()
+    # Birch is 7 MWh long. A re-issue of the same price changes nothing.
+    for hour, published, started, pence in (
+        (1, 80.0, [DAY], 56000),
+        (2, 80.0, [], 56000),
+        (3, 90.0, [DAY], 63000),
+    ):
+        store(SYSTEM_PRICES, price(published, published_at=at(hour)))
+        assert (catch_up(), imbalance_pence()) == (started, pence)
 
 
 def test_a_burst_of_loads_makes_one_run_but_cannot_put_it_off_for_ever():
