@@ -8,7 +8,9 @@ import polars as pl
 from reporting.errors import CashoutError
 from reporting.market.datasets.declaration import Check, Dataset
 from reporting.market.pieces import align_publications
-from settlement.calendar import period_count
+from settlement.calendar import FEWEST_PERIODS, period_start
+from settlement.errors import InputError
+from settlement.schema import PERIOD_KEY
 
 # Where a row stood in its file. A reader adds it; without it rows count from 1.
 # It is text where a number alone would not find the row: "5 of sheet June".
@@ -44,7 +46,7 @@ def make_table(dataset: Dataset, rows: pl.DataFrame) -> Table:
         _refuse_periods_that_the_day_lacks(rows)
     rows = _without_repeats(dataset, align_publications(dataset, rows))
     _enforce(dataset.checks, rows)
-    unstated = frozenset(column for column in absent if dataset.model_fields[column].null)
+    unstated = frozenset(column for column in absent if _may_go_unstated(dataset, column))
     return Table(dataset, rows.drop(ROW_NUMBER), unstated)
 
 
@@ -60,6 +62,12 @@ def complete_rows(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:
         if field.has_default()
     )
     return dataset.complete(rows) if dataset.complete else rows
+
+
+def _may_go_unstated(dataset: Dataset, column: str) -> bool:
+    """To leave out a column that has a default is to state that default, unless details are carried over."""
+    field = dataset.model_fields[column]
+    return field.null or (dataset.inherit is not None and field.has_default())
 
 
 def _column_checks(dataset: Dataset) -> Iterator[Check]:
@@ -88,12 +96,13 @@ def _enforce(checks: Sequence[Check], rows: pl.DataFrame) -> None:
 
 
 def _refuse_periods_that_the_day_lacks(rows: pl.DataFrame) -> None:
-    doubtful = rows.filter(~pl.col("settlement_period").is_between(1, 46))
-    doubtful = doubtful.unique(["settlement_date", "settlement_period"], keep="first", maintain_order=True)
-    for row, day, period in doubtful.select(ROW_NUMBER, "settlement_date", "settlement_period").iter_rows():
-        if not 1 <= period <= period_count(day):
-            cause = f"there is no period {period} on {day}, which has {period_count(day)} periods"
-            raise RowError(row, "settlement_period", cause)
+    doubtful = rows.filter(~pl.col("settlement_period").is_between(1, FEWEST_PERIODS))
+    doubtful = doubtful.unique(PERIOD_KEY, keep="first", maintain_order=True)
+    for row, day, period in doubtful.select(ROW_NUMBER, *PERIOD_KEY).iter_rows():
+        try:
+            period_start(day, period)
+        except InputError as error:
+            raise RowError(row, "settlement_period", str(error)) from error
 
 
 def _without_repeats(dataset: Dataset, rows: pl.DataFrame) -> pl.DataFrame:

@@ -19,7 +19,11 @@ def _inherit_details(rows: pl.DataFrame, unstated: frozenset[str], standing: pl.
     details = standing.select(*unstated, held_id=identity).unique(
         ["held_id", *(unstated & {"eic"})], maintain_order=True
     )
-    return identified.drop(unstated).join(details, on="held_id", how="left").select(rows.columns)
+    return (
+        identified.join(details, on="held_id", how="left", suffix="_held")
+        .with_columns(pl.coalesce(f"{column}_held", column).alias(column) for column in unstated)
+        .select(rows.columns)
+    )
 
 
 def _find_units_by_elexon_id(incoming: pl.DataFrame, standing: pl.DataFrame) -> pl.DataFrame:

@@ -74,3 +74,12 @@ def test_a_register_with_fewer_columns_keeps_the_others_details():
     store(UNITS, {"bm_unit": "T_ALDER-1", "lead_party": "SECOND"})
     columns = ["national_grid_bm_unit", "fuel_type", "lead_party"]
     assert read_rows(UNITS, columns=columns).rows() == [("ALDER-1", "WIND", "SECOND")]
+
+
+def test_a_register_with_no_column_for_a_flag_leaves_it_set():
+    store(UNITS, {"bm_unit": "T_ALDER-1", "lead_party": "FIRST", "credit_qualifying": True})
+    store(UNITS, *({"bm_unit": unit, "lead_party": "SECOND"} for unit in ("T_ALDER-1", "T_NEW-1")))
+    assert sorted(read_rows(UNITS, columns=["bm_unit", "lead_party", "credit_qualifying"]).rows()) == [
+        ("T_ALDER-1", "SECOND", True),
+        ("T_NEW-1", "SECOND", False),
+    ]
