@@ -7,7 +7,7 @@ from datetime import UTC, tzinfo
 import polars as pl
 
 from reporting.ingest.cells import Cells, Column, Findings
-from reporting.ingest.errors import CellError
+from reporting.ingest.errors import CellError, FileError, quote
 from reporting.ingest.headers import PERIOD_START_COLUMN, split_header
 from reporting.ingest.measures import check_unit
 from reporting.ingest.values import dates, words
@@ -18,6 +18,7 @@ from settlement.calendar import PERIOD_START, UK_ZONE, settlement_date_of, settl
 from settlement.schema import PERIOD_KEY, TIME
 
 _CONVENTIONS = "Dates are read day first, and times with no zone as UTC"
+_OTHER_ZONE = re.compile(r"\b(?:[ce]es?t|[ecmp][sd]t)\b|\b(?:utc|gmt)\s*[+-]\s*0*[1-9]")
 
 
 def convert(
@@ -39,7 +40,7 @@ def convert(
         elif types[name] == pl.Date:
             values[name] = dates.read_dates(columns[name])
         elif types[name] == TIME:
-            values[name] = dates.read_times(columns[name], _zone(dataset, header))
+            values[name] = dates.read_times(columns[name], _zone(dataset, columns[name]))
     rows = pl.DataFrame({ROW_NUMBER: cells.frame[ROW_NUMBER], **values})
     if not cells.is_utc:
         _check_times_against_periods(rows, columns)
@@ -82,9 +83,12 @@ def _choices(dataset: Dataset, name: str) -> dict[str, str]:
     return {str(spelling).lower(): str(value) for value, label in choices for spelling in (value, label)}
 
 
-def _zone(dataset: Dataset, header: str) -> tzinfo | None:
+def _zone(dataset: Dataset, column: Column) -> tzinfo | None:
     """Elexon's times are in UTC. Anyone else's could be either, and an hour decides Gate Closure."""
+    header = column.text.name
     note = split_header(header)[1].lower()
+    if _OTHER_ZONE.search(note) and not dates.has_zones(column):
+        raise FileError(f"the column {quote(header)} must be in UTC or UK time, or give each time its offset")
     if re.search(r"\b(?:local|bst|uk|london)\b", note):
         return UK_ZONE
     return UTC if dataset.code or re.search(r"\b(?:utc|gmt)\b", note) else None

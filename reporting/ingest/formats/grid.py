@@ -19,6 +19,7 @@ from reporting.market.tables import ROW_NUMBER
 
 MOST_TITLE_ROWS = 50
 
+_MOST_REMARKS_QUOTED = 3
 _CELLS = pl.exclude(ROW_NUMBER)
 _NUMBER = re.compile(r"[+-]?[\d.,]+")
 
@@ -28,10 +29,7 @@ class NoHeaderError(FileError):
 
 
 def from_lists(rows: pl.Series, row_numbers: pl.Series) -> pl.DataFrame:
-    width = max(rows.list.len().unique())
-    if width > size_limits.COLUMNS:
-        raise FileError(f"it has more than the limit of {size_limits.COLUMNS} columns")
-    cells = rows.list.to_struct(fields=[str(index) for index in range(max(width, 1))]).struct.unnest()
+    cells = rows.list.to_struct(fields=[str(index) for index in _positions(rows.list.len())]).struct.unnest()
     return cells.insert_column(0, row_numbers.alias(ROW_NUMBER))
 
 
@@ -39,17 +37,22 @@ def from_rows(rows: Sequence[tuple[int | str, Sequence[str]]]) -> pl.DataFrame:
     """Each row comes with its number."""
     cells = pl.Series([cell for _, row in rows for cell in row], dtype=pl.String)
     lengths = pl.Series([len(row) for _, row in rows])
-    width = max(1, *lengths.unique())
-    if width > size_limits.COLUMNS:
-        raise FileError(f"it has more than the limit of {size_limits.COLUMNS} columns")
     starts = lengths.cum_sum() - lengths
     columns = {
-        str(index): cells.gather((starts + index).set(lengths <= index, None)) for index in range(width)
+        str(index): cells.gather((starts + index).set(lengths <= index, None))
+        for index in _positions(lengths)
     }
     return pl.DataFrame({ROW_NUMBER: [number for number, _ in rows], **columns})
 
 
-def without_empty_rows(grid: pl.DataFrame) -> pl.DataFrame:
+def _positions(row_lengths: pl.Series) -> range:
+    width = max(1, *row_lengths.unique())
+    if width > size_limits.COLUMNS:
+        raise FileError(f"it has more than the limit of {size_limits.COLUMNS} columns")
+    return range(width)
+
+
+def _without_empty_rows(grid: pl.DataFrame) -> pl.DataFrame:
     if grid["0"].str.contains(r"\S").fill_null(False).all():
         return grid
     return grid.filter(pl.any_horizontal(_CELLS.str.contains(r"\S")))
@@ -64,7 +67,7 @@ def likeness_to_a_header(cells: Sequence[str | None]) -> int:
 
 
 def read(grids: Iterator[pl.DataFrame], findings: Findings, separator: str | None) -> Iterator[Cells]:
-    grids = (kept for kept in map(without_empty_rows, grids) if kept.height)
+    grids = (kept for kept in map(_without_empty_rows, grids) if kept.height)
     first = next(grids, None)
     if first is None:
         raise NoHeaderError("it has only empty rows")
@@ -123,8 +126,10 @@ def _data_rows(grid: pl.DataFrame, header: Sequence[str | None], findings: Findi
     if name_of(header[0] or "").endswith("date"):  # under any other header, it could be a party
         is_remark |= first.str.contains(r"^(?i)(?:grand )?totals?:?$")
     remarks = grid.filter(is_remark & ~is_header)
-    for row, text in remarks.select(ROW_NUMBER, "0").head(3).iter_rows():
-        findings.remarks[f"Row {row} was taken for a remark: {quote(text)}"] = None
+    for index, (row, text) in enumerate(remarks.select(ROW_NUMBER, "0").iter_rows()):
+        check_title(row, text)
+        if index < _MOST_REMARKS_QUOTED:
+            findings.remarks[f"Row {row} was taken for a remark: {quote(text)}"] = None
     return grid.filter(~is_header & ~is_remark)
 
 

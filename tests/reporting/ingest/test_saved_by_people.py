@@ -133,6 +133,7 @@ def notification(time, note=""):
         ("01/07/2024 2:30 PM BST", "", 7),
         ("01/07/2024 13:30", " (UTC)", 7),
         ("01/07/2024 14:30", " (UK time)", 7),
+        ("2024-07-01T15:30+02:00", " (CET)", 7),
         pytest.param("01/01/2024 13:30", "", 1, id="in winter the two agree"),
         pytest.param("45292.5625", "", 1, id="a spreadsheet's serial"),
     ],
@@ -154,6 +155,8 @@ SEGMENT_HEADER = "settlementDate,settlementPeriod,bmUnit,timeFrom,timeTo,levelFr
 REFUSALS = [
     (notification("01/07/2024 13:30"), "row 2, notificationTime: '01/07/2024 13:30' could be GMT or BST"),
     (notification("27/10/2024 01:30", " (local)"), "could be GMT or BST"),
+    (notification("01/01/2024 14:30", " (CET)"), "the column 'notificationTime (CET)' must be in UTC or UK"),
+    (notification("01/07/2024 14:30", " (UTC+1)"), "the column 'notificationTime (UTC+1)' must be in UTC"),
     (
         f"{SEGMENT_HEADER}\n2024-07-01,1,A,2024-07-01 00:00,2024-07-01 00:30,1,1",
         "is not in the row's settlement",
@@ -168,6 +171,7 @@ REFUSALS = [
     (PRICES.replace("(MWh)", " [MW]"), "must be in MWh"),
     (metered(1).replace("Volume", "_volume_kwh"), "the column 'metered_volume_kwh' must be in MWh"),
     ("All volumes in kWh\n" + metered(1), "row 1 speaks of kWh"),
+    (metered(1) + "\nAll volumes in kWh", "row 3 speaks of kWh"),
     (
         PRICE_HEADER + "31/03/2024,47,5,5,5",
         "row 2, Settlement Period: there is no period 47 on 2024-03-31, which has 46",
