@@ -59,7 +59,10 @@ def parse_base_url(text: str) -> str:
     """With the API's path, whether or not it was given."""
     try:
         url = httpx.URL(text.strip())
-        is_sound = url.scheme in ("http", "https") and url.host and not (url.query or url.fragment)
+        host = url.raw_host.decode().encode(
+            "idna"
+        )  # as the resolver will, which refuses an empty or overlong label
+        is_sound = url.scheme in ("http", "https") and host and not (url.query or url.fragment)
     except (httpx.InvalidURL, UnicodeError):
         is_sound = False
     if not is_sound or not 0 <= (url.port or 0) < 2**16:

@@ -25,6 +25,7 @@ def test_a_base_url_may_leave_out_the_path(site, path):
         "localhost:80",
         "ftp://localhost",
         "http://",
+        "http://127.0..1",
         "http://localhost:x",
         "http://localhost:99999",
         "http://localhost/?a=1",
