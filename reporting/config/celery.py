@@ -50,7 +50,7 @@ def _messages_in(queue: str) -> Iterable[dict[str, Any]]:
     if not settings.REDIS_URL:
         held = memory.Channel.queues.get(queue)
         return list(held.queue) if held else []
-    options = settings.CELERY_BROKER_TRANSPORT_OPTIONS
-    with redis.Redis.from_url(settings.REDIS_URL, socket_timeout=options["socket_timeout"]) as client:
-        messages: Any = client.lrange(f"{options['global_keyprefix']}{queue}", 0, -1)
+    seconds = settings.CELERY_BROKER_TRANSPORT_OPTIONS["socket_timeout"]
+    with redis.Redis.from_url(settings.REDIS_URL, socket_timeout=seconds) as client:
+        messages: Any = client.lrange(f"{settings.REDIS_PREFIX}{queue}", 0, -1)
     return map(json.loads, messages)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from reporting.config.settings import LOGGING
+from reporting.config.settings import LOG_LEVEL, LOGGING
 from reporting.config.settings.environment import whole_number
 
 wsgi_app = "reporting.config.wsgi:application"
@@ -19,3 +19,4 @@ forwarded_allow_ips = ""  # CASHOUT_PROXY_COUNT alone decides whether a proxy's 
 control_socket_disable = True
 worker_tmp_dir = "/dev/shm" if Path("/dev/shm").is_dir() else None  # a busy disk must not stall heartbeats
 logconfig_dict = LOGGING
+loglevel = LOG_LEVEL

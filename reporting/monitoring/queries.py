@@ -30,11 +30,10 @@ def queue_lengths() -> dict[str, int] | None:
             channel: Any = connection.default_channel
             return {queue: channel.queue_declare(queue).message_count for queue in settings.QUEUES}
     # Not through Celery, whose connection would wait and try again.
-    prefix = settings.CELERY_BROKER_TRANSPORT_OPTIONS["global_keyprefix"]
     patience = {"socket_timeout": _REDIS_SECONDS, "socket_connect_timeout": _REDIS_SECONDS, "retry": None}
     try:
         with redis.Redis.from_url(settings.REDIS_URL, **patience) as server:
-            return {queue: server.llen(f"{prefix}{queue}") for queue in settings.QUEUES}
+            return {queue: server.llen(f"{settings.REDIS_PREFIX}{queue}") for queue in settings.QUEUES}
     except redis.RedisError as error:
         logger.warning("Redis cannot be reached: %s", error)
         return None

@@ -1,15 +1,15 @@
-import os
 from typing import Any
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
 from reporting.config.home import home_folder
+from reporting.config.settings.environment import url
 
 
 def _database() -> dict[str, Any]:
-    url = os.environ.get("DATABASE_URL")
-    if not url:
+    address = url("DATABASE_URL", "postgresql", "postgres")
+    if not address:
         return {
             "ENGINE": "django.db.backends.sqlite3",
             "NAME": home_folder() / "cashout.sqlite3",
@@ -20,10 +20,8 @@ def _database() -> dict[str, Any]:
                 "init_command": "PRAGMA journal_mode=WAL;PRAGMA synchronous=NORMAL;PRAGMA cache_size=-64000",
             },
         }
-    if not url.startswith(("postgres://", "postgresql://")):
-        raise ImproperlyConfigured("DATABASE_URL must start with postgresql://. Leave it unset for SQLite.")
     try:
-        database = dj_database_url.parse(url, conn_max_age=60, conn_health_checks=True)
+        database = dj_database_url.parse(address, conn_max_age=60, conn_health_checks=True)
     except ValueError:
         raise ImproperlyConfigured("DATABASE_URL is not a URL. Percent-encode its password.") from None
     # A server that never answers would otherwise hold each request, and /readyz, for minutes.

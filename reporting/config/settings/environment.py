@@ -25,5 +25,13 @@ def switch(variable: str) -> bool:
     return choice(variable, ("0", "1"), "0") == "1"
 
 
+def url(variable: str, *schemes: str) -> str:
+    """Empty if it is unset. It may hold a password, so a refusal does not repeat it."""
+    text, openings = os.environ.get(variable, ""), tuple(f"{scheme}://" for scheme in schemes)
+    if text and not text.startswith(openings):
+        raise ImproperlyConfigured(f"{variable} must start with {' or '.join(openings)}, or be left unset.")
+    return text
+
+
 def words(variable: str) -> list[str]:
     return os.environ.get(variable, "").replace(",", " ").split()

@@ -9,7 +9,7 @@ HEARTBEAT_FILE = os.environ.get("CASHOUT_HEARTBEAT_FILE", "")
 
 _IS_COLLECTED = PRODUCTION and not (sys.stderr and sys.stderr.isatty())
 _FORMAT = choice("CASHOUT_LOG_FORMAT", ("json", "plain"), "json" if _IS_COLLECTED else "plain")
-_LEVEL = choice("CASHOUT_LOG_LEVEL", ("info", "warning", "error"), "info" if _IS_COLLECTED else "warning")
+LOG_LEVEL = choice("CASHOUT_LOG_LEVEL", ("info", "warning", "error"), "info" if _IS_COLLECTED else "warning")
 
 LOGGING = {
     "version": 1,
@@ -22,7 +22,7 @@ LOGGING = {
     "handlers": {
         "console": {"class": "logging.StreamHandler", "formatter": _FORMAT, "stream": "ext://sys.__stderr__"}
     },
-    "root": {"handlers": ["console"], "level": _LEVEL.upper()},
+    "root": {"handlers": ["console"], "level": LOG_LEVEL.upper()},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
         "gunicorn.access": {"handlers": [], "propagate": False},  # the site logs its own requests

@@ -2,11 +2,14 @@ import os
 
 from kombu import Queue
 
-REDIS_URL = os.environ.get("REDIS_URL", "")
+from reporting.config.settings.environment import url
+
+REDIS_URL = url("REDIS_URL", "redis", "rediss")
+REDIS_PREFIX = os.environ.get("CASHOUT_REDIS_PREFIX") or "cashout:"
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {
-        "global_keyprefix": os.environ.get("CASHOUT_REDIS_PREFIX", "cashout:"),
+        "global_keyprefix": REDIS_PREFIX,
         "queue_order_strategy": "sorted",  # by name, so a worker of both queues takes live work first
         # A request that starts work must not hang on a Redis that is down, or that does not answer.
         "max_retries": 0,

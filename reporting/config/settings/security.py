@@ -6,7 +6,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 
 from reporting.config.home import stored_secret_key
-from reporting.config.settings.environment import switch, whole_number, words
+from reporting.config.settings.environment import switch, url, whole_number, words
 
 _SHORTEST_SECRET = 50
 _FEWEST_DIFFERENT_CHARACTERS = 10
@@ -36,7 +36,8 @@ if PRODUCTION:
 SECRET_KEY = _SECRET or lazy(stored_secret_key, str)()
 ALLOWED_HOSTS = _HOSTS or ["127.0.0.1", "localhost", "[::1]"]
 _USUAL_URL = f"https://{_HOSTS[0].lstrip('.')}" if PRODUCTION else "http://127.0.0.1:8000"
-SITE_URL = (os.environ.get("CASHOUT_SITE_URL") or _USUAL_URL).rstrip("/")  # for links made outside a request
+# For links made outside a request.
+SITE_URL = (url("CASHOUT_SITE_URL", "https", "http") or _USUAL_URL).rstrip("/")
 
 # The reverse proxies in front of the site, each of which adds an address to X-Forwarded-For.
 PROXY_COUNT = whole_number("CASHOUT_PROXY_COUNT", 1 if PRODUCTION else 0)

@@ -1,7 +1,7 @@
 import os
 
 from reporting.config.settings.environment import words
-from reporting.config.settings.queue import REDIS_URL
+from reporting.config.settings.queue import REDIS_PREFIX, REDIS_URL
 from reporting.config.settings.retention import KEEP_INDICATIVE_DAYS, KEEP_RAW_DAYS
 
 # The schedule fetches nothing until it is told where from.
@@ -27,7 +27,7 @@ _IN_PROCESS = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
 _IN_REDIS = {
     "BACKEND": "django.core.cache.backends.redis.RedisCache",
     "LOCATION": REDIS_URL,
-    "KEY_PREFIX": os.environ.get("CASHOUT_REDIS_PREFIX", "cashout:"),
+    "KEY_PREFIX": REDIS_PREFIX,
     "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1},
 }
 CACHES = {"default": _IN_PROCESS, "progress": _IN_REDIS if REDIS_URL else _IN_PROCESS}

@@ -79,7 +79,6 @@ def test_queue_length_counts_what_celery_queued(settings):
 
 def test_with_redis_down_the_site_is_degraded_and_no_queue_seems_empty(client, settings):
     settings.REDIS_URL = f"redis://127.0.0.1:{free_port()}/0"
-    settings.CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": ""}
     ready = client.get("/readyz")
     assert (ready.status_code, ready.json()["status"]) == (200, "degraded")
     assert (metric("queue_length"), metric("server_up")) == ({}, {"database": 1, "queue": 0})

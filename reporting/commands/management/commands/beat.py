@@ -1,10 +1,9 @@
-import os
-import sys
 from typing import Any
 
 from django.conf import settings
 
 from reporting.commands.base import CashoutCommand
+from reporting.commands.celery import become_celery
 from reporting.commands.scheduler import describe_schedule
 from reporting.errors import CashoutError
 
@@ -16,6 +15,5 @@ class Command(CashoutCommand):
         if not settings.REDIS_URL:
             raise CashoutError("A separate schedule needs REDIS_URL. Without it, `cashout serve` runs one.")
         self.announce(describe_schedule())
-        celery = [sys.executable, "-m", "celery", "--quiet", "--app", "reporting.config", "beat"]
         # What is due is known from the database, so beat needs no file of its own.
-        os.execv(sys.executable, [*celery, "--scheduler=celery.beat:Scheduler", "--loglevel=WARNING"])
+        become_celery("beat", "--scheduler=celery.beat:Scheduler")

@@ -1,11 +1,11 @@
 import os
-import sys
 from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
 
 from reporting.commands.base import CashoutCommand
+from reporting.commands.celery import become_celery
 from reporting.errors import CashoutError
 
 
@@ -29,19 +29,11 @@ class Command(CashoutCommand):
             raise CashoutError("--concurrency must be at least 1.")
         # Each child gets its share of the cores, where Polars would give every one of them all.
         os.environ.setdefault("POLARS_MAX_THREADS", str(max((os.cpu_count() or 1) // concurrency, 1)))
-        celery = [
-            sys.executable,
-            "-m",
-            "celery",
-            "--quiet",
-            "--app",
-            "reporting.config",
+        queues = [queue] if queue else settings.QUEUES
+        self.announce(f"Taking {' and '.join(queues)} tasks from Redis, {concurrency} at a time.")
+        become_celery(
             "worker",
-            "--loglevel",
-            "INFO",
-        ]
-        celery.append(f"--queues={queue or ','.join(settings.QUEUES)}")
-        # A new program: the children must be forked from a process in which Polars has started no threads.
-        os.execv(
-            sys.executable, [*celery, f"--concurrency={concurrency}", f"--hostname=worker-{os.getpid()}@%h"]
+            f"--queues={','.join(queues)}",
+            f"--concurrency={concurrency}",
+            f"--hostname=worker-{os.getpid()}@%h",
         )
