@@ -10,6 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands, load_command_class
 from django.db import OperationalError
 
+from reporting.commands.base import COULD_NOT_RUN
 from reporting.config.home import DEMO_FOLDER, create_home, home_folder
 from reporting.database.migration import migrate_if_needed
 
@@ -44,16 +45,21 @@ def main() -> None:
     try:
         _run(command)
     except ImproperlyConfigured as error:
-        sys.exit(f"cashout: {error}")
+        _give_up(str(error))
     except OperationalError as error:
-        sys.exit(f"cashout: the database is not usable: {error}")
+        _give_up(f"the database is not usable: {error}")
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain again as it flushed at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        sys.exit(f"cashout: {error}")
+        _give_up(str(error))
+
+
+def _give_up(cause: str) -> None:
+    print(f"cashout: {cause}", file=sys.stderr)
+    sys.exit(COULD_NOT_RUN)
 
 
 def _run(command: str) -> None:

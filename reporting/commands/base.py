@@ -9,7 +9,8 @@ from reporting.errors import CashoutError
 from settlement.errors import SettlementError
 
 # 1 is kept for a check that ran and found a difference.
-BAD_INPUT = 2
+COULD_NOT_RUN = 2
+SIMULATED_NOTE = "These figures come from simulated data."
 
 
 class CashoutCommand(BaseCommand):
@@ -30,7 +31,7 @@ class CashoutCommand(BaseCommand):
                 migrate_if_needed()
             return super().execute(*args, **options)
         except (CashoutError, SettlementError) as error:
-            raise CommandError(str(error), returncode=BAD_INPUT) from error
+            raise CommandError(str(error), returncode=COULD_NOT_RUN) from error
 
     def note(self, message: str) -> None:
         """Goes to standard error, so that standard output holds the result alone."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from reporting.commands.base import CashoutCommand
+from reporting.commands.base import SIMULATED_NOTE, CashoutCommand
 from reporting.commands.output import as_file, progress_bar
 from reporting.ingest.files import find_files
 from reporting.ingest.reading import read_file
@@ -38,7 +38,7 @@ class FileCommand(CashoutCommand):
                 self.note(f"{file}: {note}")
         self.is_simulated = any(reading.simulated for reading in readings.values())
         if self.is_simulated:
-            self.note("These figures come from simulated data.")
+            self.note(SIMULATED_NOTE)
         tables = (table for reading in readings.values() for table in reading.tables)
         return inputs_from_tables(tables, self._note_superseded)
 

@@ -28,7 +28,8 @@ def describe_schedule() -> str:
     if not settings.SYNC_URL:
         return "Nothing is fetched on a schedule: CASHOUT_SYNC_URL is not set."
     try:
-        base_url, _ = parse_base_url(settings.SYNC_URL), choose_feeds(settings.SYNC_DATASETS)
+        base_url = parse_base_url(settings.SYNC_URL)
+        choose_feeds(settings.SYNC_DATASETS)
     except CashoutError as error:
         raise CashoutError(f"CASHOUT_SYNC_URL or CASHOUT_SYNC_DATASETS is wrong: {error}") from None
     if is_simulated_here(base_url):

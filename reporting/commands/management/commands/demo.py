@@ -13,7 +13,7 @@ from reporting.commands.server import claim_port, serve
 from reporting.commands.waiting import prepare_worker
 from reporting.config.home import DEMO_FOLDER, create_home
 from reporting.database.migration import migrate_if_needed
-from reporting.demo.operations import build_demo
+from reporting.demo.operations import DEMO_DAYS, build_demo
 from reporting.errors import CashoutError
 
 
@@ -38,7 +38,7 @@ class Command(CashoutCommand):
                 file.unlink()
             migrate_if_needed()
             prepare_worker()
-            self.announce("Simulating and settling a market for the last 14 days...")
+            self.announce(f"Simulating and settling a market for the last {DEMO_DAYS} days...")
             for login in build_demo(now=timezone.now(), wait_for_run=wait_for_run):
                 self.announce(f"{login.role} login: {login.username}  password: {login.password}")
             serve(listener, self.announce)

@@ -8,6 +8,7 @@ from django.utils import timezone
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from reporting.commands import arguments
 from reporting.commands.base import CashoutCommand
 from reporting.errors import CashoutError
 from reporting.ingest import reading
@@ -20,7 +21,7 @@ class Command(CashoutCommand):
     help = "Stores files or folders, whatever their format. Each file is stored whole or not at all."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a file or a folder")
+        arguments.add_paths(parser)
 
     def handle(self, *, paths: list[Path], **options: Any) -> None:
         files = find_files(paths)

@@ -4,9 +4,10 @@ from typing import Any
 from django.utils import timezone
 
 from reporting.commands import arguments
-from reporting.commands.base import CashoutCommand
+from reporting.commands.base import SIMULATED_NOTE, CashoutCommand
 from reporting.commands.runs import wait_for_run
 from reporting.commands.waiting import prepare_worker
+from reporting.market.queries import is_simulated
 from reporting.runs.operations import start_run
 from reporting.runs.summaries import summarise_run
 from settlement.timetable import RunType
@@ -42,4 +43,6 @@ class Command(CashoutCommand):
             now=timezone.now(),
         )
         wait_for_run(run)
+        if is_simulated():
+            self.note(SIMULATED_NOTE)
         self.stdout.write("\n".join([f"{run} is complete.", *summarise_run(run)]))

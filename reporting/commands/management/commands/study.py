@@ -8,11 +8,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from reporting.commands import arguments
-from reporting.commands.base import CashoutCommand
+from reporting.commands.base import SIMULATED_NOTE, CashoutCommand
 from reporting.commands.output import as_table, fixed
 from reporting.commands.waiting import Headway, prepare_worker, wait_for
 from reporting.errors import CashoutError
 from reporting.market.downloads import stream_download
+from reporting.market.queries import is_simulated
 from reporting.runs.statements import LINE_TITLES
 from reporting.studies import queries
 from reporting.studies.exports import export_prices
@@ -77,6 +78,8 @@ class Command(CashoutCommand):
         prepare_worker()
         study = start_study(plan, now=timezone.now())
         _wait_for_study(study)
+        if is_simulated():
+            self.note(SIMULATED_NOTE)
         if output_format == "table":
             self.stdout.write("\n\n".join([_preamble(study), *_tables(study), _link(study)]))
             return

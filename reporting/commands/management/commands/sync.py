@@ -52,9 +52,8 @@ class Command(CashoutCommand):
                 bar.update(
                     task, description=f"{day} {job.feed.dataset.title:<36}", completed=done, total=total
                 )
-                if (
-                    bar.disable and day not in days_begun and not job.feed.is_snapshot
-                ):  # a line a day for a log
+                # With no terminal for the bar, a line a day.
+                if bar.disable and day not in days_begun and not job.feed.is_snapshot:
                     days_begun.add(day)
                     self.note(f"Fetching {day}: {done:,} of {total:,} windows done")
 

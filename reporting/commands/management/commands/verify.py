@@ -6,8 +6,9 @@ import polars as pl
 from django.core.management import CommandError
 
 from reporting.commands import arguments
-from reporting.commands.base import CashoutCommand
+from reporting.commands.base import SIMULATED_NOTE, CashoutCommand
 from reporting.commands.output import as_table, fixed
+from reporting.market.queries import is_simulated
 from reporting.runs.changes import has_newer_inputs
 from reporting.runs.inputs import dates_with_inputs
 from reporting.runs.queries import latest_days
@@ -47,6 +48,8 @@ class Command(CashoutCommand):
 
     def handle(self, *, stacks: bool, **options: Any) -> None:
         dates = arguments.date_range(options)
+        if is_simulated():
+            self.note(SIMULATED_NOTE)
         agrees = self._verify_stacks(*dates) if stacks else self._verify_prices(*dates)
         self.stdout.write(f"{agrees.sum()} of {len(agrees)} {'actions' if stacks else 'periods'} agree.")
         if not agrees.all():
