@@ -10,8 +10,10 @@ from reporting.api.v1.aggregates import DATASET_SUMMARIES
 from reporting.api.v1.base import DocumentView
 from reporting.api.v1.serializers import Document
 from reporting.api.versions import DataVersion
+from reporting.maintenance.retention import RAW_DATASETS
 from reporting.market.datasets import DATASETS, Dataset
 from reporting.market.models.base import DatasetChange
+from reporting.market.queries import earliest_date_held, latest_date_held
 from reporting.parties.access import Access
 
 
@@ -52,7 +54,9 @@ class CatalogueView(DocumentView):
 
 
 def _describe(dataset: Dataset, held: dict[str, Any]) -> dict[str, Any]:
-    shown = {} if dataset.private else held
+    first_date, last_date = (None, None) if dataset.private else (held.get("first"), held.get("last"))
+    if first_date and dataset in RAW_DATASETS:  # retention may have removed what was loaded
+        first_date, last_date = earliest_date_held(dataset), latest_date_held(dataset)
     return {
         "name": dataset.name,
         "title": dataset.title,
@@ -62,8 +66,8 @@ def _describe(dataset: Dataset, held: dict[str, Any]) -> dict[str, Any]:
         "columns": [*dataset.fields, *dataset.extra_fields],
         "has_aggregates": dataset.name in DATASET_SUMMARIES,
         "loaded": bool(held),
-        "first_date": shown.get("first"),
-        "last_date": shown.get("last"),
+        "first_date": first_date,
+        "last_date": last_date,
         "last_changed_by_load": held.get("latest_load"),
     }
 

@@ -76,9 +76,8 @@ class FlagField(serializers.BooleanField):
 class NameField(serializers.ChoiceField):
     def __init__(self, names: Iterable[str], **options: Any) -> None:
         super().__init__(list(names), **{"required": False, **options})
-        self._args = (
-            list(self.choices),
-        )  # each request copies the field from these, and a generator is spent
+        # Each request copies the field from these, and a generator is spent.
+        self._args = (list(self.choices),)
 
     def to_internal_value(self, data: Any) -> Any:
         if str(data) not in self.choices:

@@ -1,11 +1,13 @@
 """Finding a dataset's rows, and reading them in an order that depends on nothing but their values."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
 import polars as pl
-from django.db.models import Max, Min, Q, QuerySet
+from django.db.models import Count, Max, Min, Q, QuerySet
 
 from reporting.api.batches import read_batches
 from reporting.api.v1.ranges import holds_day_start, is_whole_days
@@ -30,9 +32,8 @@ def time_key(dataset: Dataset) -> list[str]:
     """The columns that place a row in time. A register has none."""
     if dataset.is_half_hourly:
         return list(PERIOD_KEY)
-    return [name for name in _TIME_COLUMNS if name in dataset.types and not dataset.model_fields[name].null][
-        :1
-    ]
+    always_given = [name for name, field in dataset.model_fields.items() if not field.null]
+    return [name for name in _TIME_COLUMNS if name in always_given][:1]
 
 
 def starting_in(window: Window, dataset: Dataset) -> Q:
@@ -53,19 +54,32 @@ def starting_in(window: Window, dataset: Dataset) -> Q:
 def changed_by(load_id: int, dataset: Dataset) -> Q:
     """The rows that a load added or superseded. Loads are not indexed, so times narrow the search."""
     change = DatasetChange.objects.filter(load=load_id, dataset=dataset.name).first()
-    if change is None:
+    if change is None or not (change.new or change.revised or change.outdated):
         return Q(pk__in=[])
     changed = Q(load=load_id) | Q(superseded_by=load_id)
-    if change.first_date is None:
-        return changed
-    in_its_dates = Q(settlement_date__range=(change.first_date, change.last_date))
     if "settlement_date" in dataset.revision_key:
-        return changed & in_its_dates
-    if "accepted_at" not in dataset.revision_key:
+        return changed & Q(settlement_date__range=(change.first_date, change.last_date))
+    column = next((name for name in dataset.revision_key if dataset.types[name].is_temporal()), None)
+    if column is None:  # a register, or what staff enter: both are small
         return changed
-    added = dataset.model.objects.filter(in_its_dates, load=load_id)
-    span = added.aggregate(first=Min("accepted_at"), last=Max("accepted_at"))
-    return changed & Q(accepted_at__range=(span["first"], span["last"])) if span["first"] else Q(pk__in=[])
+    # A row is superseded by one that has the same time. The count keeps the database off the time's index.
+    added = dataset.model.objects.filter(_added_by(load_id, dataset))
+    span = added.aggregate(first=Min(column), last=Max(column), rows=Count("id"))
+    return (
+        changed & Q(**{f"{column}__range": (span["first"], span["last"])}) if span["rows"] else Q(pk__in=[])
+    )
+
+
+def _added_by(load_id: int, dataset: Dataset) -> Q:
+    """Loads take turns, so rows in order of id are in order of load, and can be bisected."""
+    rows = dataset.model.objects.order_by("id")
+    ids = range((rows.aggregate(last=Max("id"))["last"] or 0) + 1)
+
+    def load_from(row_id: int) -> float:
+        return rows.filter(id__gte=row_id).values_list("load", flat=True).first() or math.inf
+
+    first_id, end_id = (bisect_left(ids, each, key=load_from) for each in (load_id, load_id + 1))
+    return Q(id__gte=first_id, id__lt=end_id)
 
 
 def load_at(moment: datetime) -> int:

@@ -1,6 +1,6 @@
 """What is held of each dataset, what is missing and how fresh it is."""
 
-from datetime import UTC, date
+from datetime import date
 from typing import Any
 
 from django.urls import path
@@ -47,7 +47,7 @@ def _count(help_text: str) -> serializers.IntegerField:
 
 
 def _time(help_text: str) -> serializers.DateTimeField:
-    return serializers.DateTimeField(allow_null=True, default_timezone=UTC, help_text=help_text)
+    return serializers.DateTimeField(allow_null=True, help_text=help_text)
 
 
 class CoverageSerializer(Document):

@@ -1,6 +1,6 @@
-"""Routes that answer with rows: in any format, with a choice of columns, and in flat memory."""
+"""Routes that answer with rows: in any format, with a choice of columns, and in bounded memory."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, ClassVar
 
@@ -27,6 +27,10 @@ from reporting.market.downloads import (
 from reporting.runs.exports import public_name
 
 Frames = Iterable[pl.DataFrame]
+
+# These are built whole before their first byte is sent, so go on even if the caller has left.
+# Ten years of prices are 175,000 rows.
+MOST_ROWS = {"xlsx": 250_000, "parquet": 2_500_000}
 
 
 def public_columns(types: Mapping[str, Any]) -> dict[str, Any]:
@@ -80,7 +84,7 @@ class TableView(ApiView):
         if format_name != "json":
             name = slugify(" ".join([figures, *self.request.path.split("/")[3:]]))
             headers["Content-Disposition"] = str(content_disposition_header(True, f"{name}.{format_name}"))
-        return Answer(stream_download(frames, format_name), {**headers, **self.headers_for(version)})
+        return Answer(_written(frames, format_name), {**headers, **self.headers_for(version)})
 
     def _shaped(self, frames: Frames) -> Frames:
         if self.summary and "aggregate" in self.asked:
@@ -92,3 +96,20 @@ class TableView(ApiView):
         """No choice of columns drops these, so that a file cannot pass for Elexon's."""
         marks = {RECOMPUTED_FIELD: self.figures == "recomputed", SIMULATED_FIELD: version.simulated}
         return frame.with_columns(pl.repeat(True, pl.len()).alias(name) for name, on in marks.items() if on)
+
+
+def _written(frames: Frames, format_name: str) -> Iterator[bytes]:
+    if format_name in MOST_ROWS:
+        frames = _capped(frames, format_name)
+    if format_name == "xlsx":  # far slower to write than to read, so counted first
+        frames = list(frames)
+    yield from stream_download(frames, format_name)
+
+
+def _capped(frames: Frames, format_name: str) -> Iterator[pl.DataFrame]:
+    most, row_count = MOST_ROWS[format_name], 0
+    for frame in frames:
+        if (row_count := row_count + frame.height) > most:
+            advice = "Ask for fewer, or use format=csv or format=json, which have no limit."
+            raise ValidationError({"format": f"{format_name} is limited to {most:,} rows. {advice}"})
+        yield frame

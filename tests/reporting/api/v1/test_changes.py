@@ -5,12 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import connection
 
+from reporting.api.v1.selection import changed_by
 from reporting.errors import CashoutError
-from reporting.market.datasets import balancing, prices
+from reporting.market.datasets import balancing, prices, system
 from reporting.market.operations import store_tables
 from reporting.runs.models import Run, Status
 from tests.reporting import small_market
-from tests.reporting.api.insights.markets import acceptance
+from tests.reporting.api.insights.markets import acceptance, moment
 from tests.reporting.api.v1.callers import STRANGER, member_of
 from tests.reporting.rows import DAY, NOW, action, price, store, table
 
@@ -50,6 +51,18 @@ def test_an_entry_leads_to_exactly_the_rows_that_changed():
     ]
     assert STRANGER.values(accepted["url"], "levelTo", "standing") == [(100, False), (90, True)]
     assert poller.poll("loads") == []
+
+
+def test_a_load_of_undated_rows_is_found_by_its_times():
+    def measure(frequency, *minutes):
+        return store(system.FREQUENCY, *({"measured_at": moment(n), "frequency": frequency} for n in minutes))
+
+    loads = [measure(50.0, 0, 1, 2, 9), measure(49.0, 1, 3), measure(50.0, 0), measure(51.0, 4)]
+    found = [STRANGER.values(f"datasets/frequency/history?load={load.id}", "frequency") for load in loads]
+    assert found == [[50, 50, 50, 50], [50, 49, 49], [], [51]]
+    assert ("measured_at__range", (moment(1), moment(3))) in changed_by(
+        loads[1].id, system.FREQUENCY
+    ).children
 
 
 def test_a_private_load_is_announced_without_its_figures():

@@ -6,7 +6,9 @@ import polars as pl
 import pytest
 
 from reporting.api import batches, caching
+from reporting.api.v1 import tables
 from reporting.ingest.operations import load_file
+from reporting.maintenance.retention import prune
 from reporting.market.datasets import DATASETS, balancing, parties, prices, system, units
 from reporting.market.downloads import FORMATS
 from tests.reporting.api.insights.markets import acceptance, moment
@@ -99,6 +101,36 @@ def test_never_loaded_is_not_an_empty_window():
     listed = {row["name"]: (row["loaded"], row["lastDate"]) for row in STRANGER.rows("datasets")}
     assert listed.keys() == DATASETS.keys()
     assert (listed["system-prices"], listed["stack"]) == ((True, "2024-07-01"), (False, None))
+
+
+def test_the_catalogue_leaves_out_the_dates_that_retention_removed():
+    later = {
+        "start_at": moment(60 * 24 * 20),
+        "end_at": moment(60 * 24 * 20 + 30),
+        "settlement_date": DAY + timedelta(days=20),
+    }
+    store(balancing.ACCEPTANCES, acceptance(1, 0, 30, 100), acceptance(2, 0, 30, 100) | later)
+    prune(raw_days=15, indicative_days=None, now=later["end_at"])
+    assert ("acceptances", "2024-07-21", "2024-07-21") in STRANGER.values(
+        "datasets", "name", "firstDate", "lastDate"
+    )
+
+
+@pytest.mark.usefixtures("small_batches")
+@pytest.mark.parametrize("file_format", ["xlsx", "parquet"])
+def test_a_file_that_is_built_whole_has_a_limit_above_ten_years_of_prices(file_format, monkeypatch):
+    assert tables.MOST_ROWS[file_format] >= 3653 * 48
+    monkeypatch.setitem(tables.MOST_ROWS, file_format, 7)
+    store(prices.SYSTEM_PRICES, *(price(1.0, period) for period in range(1, 9)))
+    error = STRANGER.get(f"{PRICES}?format={file_format}").json()
+    assert error["status"] == 400
+    assert "limited to 7 rows. Ask for fewer, or use format=csv or format=json" in error["message"]
+    for allowed in (
+        f"format={file_format}&from=2024-06-30T23:30Z",
+        f"format={file_format}&aggregate=day",
+        "format=csv",
+    ):
+        assert STRANGER.get(f"{PRICES}?{allowed}").status_code == 200
 
 
 def test_simulated_data_says_so_whatever_is_chosen():
