@@ -52,6 +52,19 @@ def write_frame(model: type[models.Model], frame: pl.DataFrame) -> None:
         _insert(target, frame)
 
 
+def write_owned_rows(model: type[models.Model], frame: pl.DataFrame, **owner: int) -> None:
+    """Appends those of the frame's columns that the table has, with a foreign key such as `run_day_id`."""
+    columns = [column for column in column_types(model) if column != "id"]
+    write_frame(model, frame.with_columns(**owner).select(columns))
+
+
+def as_parquet(frame: pl.DataFrame) -> bytes:
+    """For a frame that is stored whole, in one cell."""
+    file = io.BytesIO()
+    frame.write_parquet(file, statistics=False)
+    return file.getvalue()
+
+
 def _copy_out(queryset: "models.QuerySet[Any]", types: dict[str, ColumnType]) -> pl.DataFrame:
     sql, parameters = queryset.values_list(*types).query.sql_with_params()
     with (

@@ -12,14 +12,40 @@ class Status(models.TextChoices):
     FAILED = "failed"
 
 
-class Run(models.Model):
-    """Some days settled under one set of rules, from the inputs as they stood at one point.
+class Calculation(models.Model):
+    """A run or a study: some days, worked out from the inputs as they stood at one point.
 
     Its results are never changed, and are shown only once it is complete.
     """
 
     first_date = models.DateField()
     last_date = models.DateField()
+    rules = models.TextField()
+    as_of_load = models.ForeignKey("market.Load", models.PROTECT, related_name="+")
+    software_version = models.TextField()
+
+    error = models.TextField(blank=True)
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    started_at = models.DateTimeField()
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        abstract = True
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(first_date__lte=models.F("last_date")), name="%(class)s_runs_forwards"
+            )
+        ]
+
+    @property
+    def day_count(self) -> int:
+        """Of its range, including any that were left out for want of inputs."""
+        return (self.last_date - self.first_date).days + 1
+
+
+class Run(Calculation):
+    """Some days settled under one set of rules."""
+
     run_type = models.CharField(
         max_length=2,
         choices=[(each.value, each.value) for each in RunType],
@@ -27,27 +53,12 @@ class Run(models.Model):
         blank=True,
         help_text="Empty for an indicative run, which bills nothing.",
     )
-    rules = models.TextField()
     in_force = models.BooleanField(help_text="Whether its rules are those in force. If not, it is a what-if.")
     stack_source = models.CharField(
         max_length=9, choices=[(each.value, each.value) for each in StackSource], null=True, blank=True
     )
     whole_market = models.BooleanField(null=True, blank=True)
-    as_of_load = models.ForeignKey("market.Load", models.PROTECT, related_name="+")
-    software_version = models.TextField()
-
     status = models.CharField(max_length=9, choices=Status, default=Status.RUNNING, db_index=True)
-    error = models.TextField(blank=True)
-    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
-    started_at = models.DateTimeField()
-    finished_at = models.DateTimeField(null=True)
-
-    class Meta:
-        constraints = [
-            models.CheckConstraint(
-                condition=models.Q(first_date__lte=models.F("last_date")), name="run_runs_forwards"
-            )
-        ]
 
     def __str__(self) -> str:
         return f"Run {self.pk} ({self.run_type or 'indicative'}{'' if self.in_force else f', {self.rules}'})"

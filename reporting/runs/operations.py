@@ -9,9 +9,10 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from reporting.config.celery import send
-from reporting.database.frames import column_types, write_frame
+from reporting.database.frames import write_owned_rows
 from reporting.database.locks import exclusive_transaction
 from reporting.database.work import Work
+from reporting.dates import check_date_order
 from reporting.errors import CashoutError
 from reporting.market.datasets.balancing import PHYSICAL_NOTIFICATIONS
 from reporting.market.queries import latest_load_id
@@ -44,8 +45,7 @@ def start_run(
     started_by: User | None = None,
 ) -> Run:
     """Records a run of the days that have inputs, and queues a task for each."""
-    if last_date < first_date:
-        raise CashoutError(f"The range ends on {last_date}, before it starts on {first_date}.")
+    check_date_order(first_date, last_date)
     as_of = latest_load_id()
     rule_sets = {day: rules.on(day) for day in dates_with_inputs(first_date, last_date, as_of)}
     if not rule_sets:
@@ -135,9 +135,9 @@ def _store_day(
     )
     if not is_first_to_finish:
         return
-    _write_results(RecomputedPrice, run_day, market.prices)
+    write_owned_rows(RecomputedPrice, market.prices, run_day_id=run_day.id)
     if bills:
-        _write_results(Statement, run_day, bills.statements.parties)
+        write_owned_rows(Statement, bills.statements.parties, run_day_id=run_day.id)
     Workings.objects.bulk_create(workings, batch_size=200)
 
     # The lock makes days finish one at a time, so that exactly one of them sees that it is the last.
@@ -168,8 +168,3 @@ def _awaits_a_bill(run: Run) -> bool:
 
 def _billing_order(run: Run) -> tuple[int, int]:
     return list(RunType).index(RunType(run.run_type)) if run.run_type else 0, run.id
-
-
-def _write_results(model: type[RecomputedPrice | Statement], run_day: RunDay, rows: pl.DataFrame) -> None:
-    columns = [column for column in column_types(model) if column != "id"]
-    write_frame(model, rows.with_columns(run_day_id=run_day.id).select(columns))

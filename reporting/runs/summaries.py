@@ -1,29 +1,40 @@
 """What a settlement did and lacked, in a few sentences that name no party."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 import polars as pl
 
-from reporting.runs.models import Run, Statement
+from reporting.runs.models import Calculation, Run, Statement
 from reporting.runs.queries import read_prices, visible_days
 from reporting.wording import count
 from settlement.market import PricedMarket, PriceSource, StackSource
 from settlement.market.periods import outside, periods_in
 from settlement.schema import PERIOD_KEY
 
+NOTHING_PRICED = "No period was priced: that takes a stack, or notifications, pairs and acceptances."
 _STACK_SOURCES = {StackSource.PUBLISHED.value: "published stacks", StackSource.RAW.value: "raw data"}
 
 
 def describe_prices(prices: pl.DataFrame) -> list[str]:
     if prices.is_empty():
-        return ["No period was priced: that takes a stack, or notifications, pairs and acceptances."]
+        return [NOTHING_PRICED]
     sources = Counter(prices["stack_source"])
     origin = " and ".join(
         f"{count(number, 'period')} from {_STACK_SOURCES[name]}" for name, number in sources.items()
     )
     missing = Counter(name for names in prices["missing_inputs"].drop_nulls() for name in names.split(", "))
-    lacking = ", ".join(f"{name} ({count(number, 'period')})" for name, number in missing.most_common())
-    return [f"Recomputed {origin}.", *([f"Not held, so priced without: {lacking}."] if missing else [])]
+    return [f"Recomputed {origin}.", *describe_missing_inputs(missing.most_common())]
+
+
+def describe_missing_inputs(period_counts: Iterable[tuple[str, int]]) -> list[str]:
+    listed = ", ".join(f"{name} ({count(number, 'period')})" for name, number in period_counts)
+    return [f"Not held, so priced without: {listed}."] if listed else []
+
+
+def describe_days_left_out(calculation: Calculation, days_with_inputs: int) -> list[str]:
+    left_out = calculation.day_count - days_with_inputs
+    return [f"Left out {count(left_out, 'day')} with no inputs."] if left_out else []
 
 
 def describe_unpriced(market: PricedMarket) -> list[str]:
@@ -48,9 +59,7 @@ def describe_billing_prices(periods: pl.DataFrame) -> str:
 
 def summarise_run(run: Run) -> list[str]:
     days = visible_days().filter(run=run)
-    lines = describe_prices(read_prices(days))
-    if without_inputs := (run.last_date - run.first_date).days + 1 - days.count():
-        lines.append(f"Left out {count(without_inputs, 'day')} with no inputs.")
+    lines = describe_prices(read_prices(days)) + describe_days_left_out(run, days.count())
     if faulty := days.exclude(party_data_fault="").count():
         lines.append(
             f"Gave prices alone, and no statements, for {count(faulty, 'day')} with a fault in party data."

@@ -7,9 +7,11 @@ from django.db.models import QuerySet
 
 from reporting.market.datasets.prices import SYSTEM_PRICES
 from reporting.market.queries import latest_load_id, read_rows
-from reporting.runs.inputs import read_inputs
+from reporting.market.series import kept_until_changed
+from reporting.runs.inputs import SOURCES, read_inputs
 from reporting.runs.models import RunDay
 from reporting.runs.queries import read_prices
+from reporting.runs.workings import STACK_COMPARISON, read_workings
 from settlement.calendar import PERIOD_START
 from settlement.market import compare_stacks
 from settlement.rules import NamedRules
@@ -55,7 +57,20 @@ def compare_prices(first_date: date, last_date: date, days: QuerySet[RunDay]) ->
 def compare_stored_stacks(day: date, as_of: int | None = None) -> pl.DataFrame:
     """The published stack beside the one that the raw data gives, an action a row, with `agrees`."""
     inputs = read_inputs(day, day, as_of or latest_load_id(), only=_STACK_INPUTS)
+    return _with_agreement(compare_stacks(inputs, NamedRules()))
 
+
+def read_stack_comparison(day: date, run_day: RunDay | None) -> pl.DataFrame:
+    """The same, as that run found it. It takes all of a day's raw data, so a run keeps it where it can."""
+    if run_day and (kept := read_workings(run_day, STACK_COMPARISON)):
+        return _with_agreement(kept[STACK_COMPARISON])
+    return _compare_once(day, run_day.run.as_of_load_id if run_day else None)
+
+
+_compare_once = kept_until_changed([SOURCES[name] for name in _STACK_INPUTS], most=4)(compare_stored_stacks)
+
+
+def _with_agreement(actions: pl.DataFrame) -> pl.DataFrame:
     def pair(name: str) -> tuple[pl.Expr, pl.Expr]:
         return pl.col(f"published_{name}"), pl.col(f"raw_{name}")
 
@@ -66,7 +81,7 @@ def compare_stored_stacks(day: date, as_of: int | None = None) -> pl.DataFrame:
         differs(published_price, raw_price, PRICE_TOLERANCE).fill_null(published_price.ne_missing(raw_price)),
         *(pl.Expr.ne(*pair(flag)) for flag in ("cadl_flag", "so_flag")),
     )
-    return compare_stacks(inputs, NamedRules()).with_columns(
+    return actions.with_columns(
         agrees=~(
             differs(published_volume, raw_volume, VOLUME_TOLERANCE) | (is_in_both & is_described_otherwise)
         )

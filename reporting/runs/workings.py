@@ -1,18 +1,18 @@
 """The frames behind a day's results, to and from their stored form."""
 
-import io
 from collections.abc import Iterator
 
 import polars as pl
 from django.db.models import QuerySet
 
+from reporting.database.frames import as_parquet
 from reporting.runs.models import RunDay, Workings
-from settlement.market import Bills, PricedMarket
+from settlement.market import Bills, PricedMarket, compare_stacks
 from settlement.schema import UNIT_KEY
 
 # No party's own
 STACK = "stack"
-ACCEPTED = "accepted"
+STACK_COMPARISON = "stack_comparison"
 PERIODS = "periods"
 # A party's own, with the other frames of a Charges
 SUPPLIER_VOLUMES = "supplier_volumes"
@@ -20,11 +20,13 @@ REFUSED_NOTIFICATIONS = "refused_notifications"
 
 
 def pack_workings(run_day: RunDay, market: PricedMarket, bills: Bills | None) -> list[Workings]:
-    frames = [("", STACK, market.stack), ("", ACCEPTED, market.volumes.accepted)]
+    frames = [("", STACK, market.stack)]
+    if run_day.run.in_force and market.inputs.published_stack.height and market.volumes.accepted.height:
+        frames.append(("", STACK_COMPARISON, compare_stacks(market.inputs, market.rules)))
     if bills:
         frames += [("", PERIODS, bills.charges.periods), *_by_party(market, bills)]
     return [
-        Workings(run_day=run_day, party=party, name=name, parquet=_pack(frame))
+        Workings(run_day=run_day, party=party, name=name, parquet=as_parquet(frame))
         for party, name, frame in frames
     ]
 
@@ -36,7 +38,7 @@ def read_workings(run_day: RunDay, *names: str) -> dict[str, pl.DataFrame]:
 
 def read_party_workings(run_day: RunDay, party: str) -> dict[str, pl.DataFrame]:
     """All of a party's frames, empty where it has no rows, and PERIODS."""
-    common = run_day.workings.filter(party="").exclude(name__in=[STACK, ACCEPTED])
+    common = run_day.workings.filter(party="").exclude(name__in=[STACK, STACK_COMPARISON])
     return _unpack(common) | _unpack(run_day.workings.filter(party=party))
 
 
@@ -62,9 +64,3 @@ def _by_party(market: PricedMarket, bills: Bills) -> Iterator[tuple[str, str, pl
 
 def _unpack(stored: QuerySet[Workings]) -> dict[str, pl.DataFrame]:
     return {name: pl.read_parquet(bytes(parquet)) for name, parquet in stored.values_list("name", "parquet")}
-
-
-def _pack(frame: pl.DataFrame) -> bytes:
-    file = io.BytesIO()
-    frame.write_parquet(file, statistics=False)
-    return file.getvalue()

@@ -1,8 +1,8 @@
 from datetime import date
 
-from django.conf import settings
 from django.db import models
 
+from reporting.runs.models import Calculation
 from settlement.rules import IN_FORCE, RuleSet
 
 BASELINE = 0  # the position of the variant that the others are compared with
@@ -69,33 +69,15 @@ class Status(models.TextChoices):
     FAILED = "failed"
 
 
-class Study(models.Model):
-    """Some days under several sets of rules, from the inputs as they stood at one point.
+class Study(Calculation):
+    """Some days under several sets of rules."""
 
-    Its results are never changed, and are shown only once it is complete.
-    """
-
-    first_date = models.DateField()
-    last_date = models.DateField()
-    rules = models.TextField()
     against = models.TextField()
     swept_parameter = models.TextField(blank=True)
-    as_of_load = models.ForeignKey("market.Load", models.PROTECT, related_name="+")
-    software_version = models.TextField()
-
     status = models.CharField(max_length=9, choices=Status, default=Status.RUNNING, db_index=True)
-    error = models.TextField(blank=True)
-    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
-    started_at = models.DateTimeField()
-    finished_at = models.DateTimeField(null=True)
 
-    class Meta:
+    class Meta(Calculation.Meta):
         verbose_name_plural = "studies"
-        constraints = [
-            models.CheckConstraint(
-                condition=models.Q(first_date__lte=models.F("last_date")), name="study_runs_forwards"
-            )
-        ]
 
     def __str__(self) -> str:
         return f"Study {self.pk}"

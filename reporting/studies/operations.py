@@ -2,13 +2,12 @@ from datetime import datetime
 from functools import partial
 from importlib.metadata import version
 
-import polars as pl
 from django.contrib.auth.models import User
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from reporting.config.celery import send
-from reporting.database.frames import column_types, write_frame
+from reporting.database.frames import write_owned_rows
 from reporting.database.locks import exclusive_transaction
 from reporting.database.work import Work
 from reporting.errors import CashoutError
@@ -101,17 +100,12 @@ def _store_day(day: StudyDay, result: DayResult, now: datetime) -> None:
     if not is_wanted:
         return
     for outcome in result.outcomes:
-        _write_periods(ComparedPrice, outcome.variant, outcome.prices)
+        write_owned_rows(ComparedPrice, outcome.prices, variant_id=outcome.variant.id)
         if outcome.neutral_prices is not None:
-            _write_periods(NeutralPrice, outcome.variant, outcome.neutral_prices)
+            write_owned_rows(NeutralPrice, outcome.neutral_prices, variant_id=outcome.variant.id)
         for name, frame in outcome.tallies.items():
             tally, _ = Tally.objects.get_or_create(variant=outcome.variant, name=name)
             tally.parquet = add_to_tally(name, bytes(tally.parquet), frame)
             tally.save()
     if not study.days.filter(finished_at=None).exists():
         Study.objects.filter(id=study.id).update(status=Status.COMPLETE, finished_at=now)
-
-
-def _write_periods(model: type[ComparedPrice | NeutralPrice], variant: Variant, rows: pl.DataFrame) -> None:
-    columns = [column for column in column_types(model) if column != "id"]
-    write_frame(model, rows.with_columns(variant_id=variant.id).select(columns))

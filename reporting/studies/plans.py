@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
+from reporting.dates import check_date_order
 from reporting.errors import CashoutError
 from reporting.studies.models import BASELINE, Variant
 from settlement.errors import RulesError
@@ -53,10 +54,9 @@ class Plan:
     sweep: Sweep | None = None
 
     def __post_init__(self) -> None:
+        check_date_order(self.first_date, self.last_date)
         days = (self.last_date - self.first_date).days + 1
         kind, most = ("sweep", MOST_DAYS_IN_A_SWEEP) if self.sweep else ("study", MOST_DAYS)
-        if days < 1:
-            raise CashoutError(f"The range ends on {self.last_date}, before it starts on {self.first_date}.")
         if days > most:
             raise CashoutError(f"A {kind} covers at most {most:,} days, and this range has {days:,}.")
 

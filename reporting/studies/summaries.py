@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from reporting.runs.summaries import NOTHING_PRICED, describe_days_left_out, describe_missing_inputs
 from reporting.studies import queries
 from reporting.studies.models import Study
 from reporting.wording import count
@@ -14,13 +15,8 @@ def title_of(study: Study) -> str:
 
 def describe_coverage(study: Study) -> list[str]:
     coverage, periods = queries.read_coverage(study), queries.count_periods(study)
-    lines = [
-        f"Recomputed {count(periods, 'period')} of {count(coverage.days, 'day')} under each set of rules."
-    ]
-    if not periods:
-        lines = ["No period was priced: that takes a stack, or notifications, pairs and acceptances."]
-    if without_inputs := (study.last_date - study.first_date).days + 1 - coverage.days:
-        lines.append(f"Left out {count(without_inputs, 'day')} with no inputs.")
+    done = f"Recomputed {count(periods, 'period')} of {count(coverage.days, 'day')} under each set of rules."
+    lines = [done if periods else NOTHING_PRICED, *describe_days_left_out(study, coverage.days)]
     if not coverage.days_with_party_data:
         lines.append("No meter or contract data is held for these days, so who gains and loses is not known.")
     elif coverage.days_with_party_data < coverage.days:
@@ -41,5 +37,4 @@ def describe_lacking_inputs(study: Study) -> list[str]:
         .agg(pl.max_horizontal("periods", "baseline_periods").max())
         .sort("input")
     )
-    listed = ", ".join(f"{name} ({count(periods, 'period')})" for name, periods in lacking.iter_rows())
-    return [f"Not held, so priced without: {listed}."] if listed else []
+    return describe_missing_inputs(lacking.iter_rows())

@@ -1,9 +1,8 @@
 """Parties' figures that add up over days. Money is in whole pence, so the order of the days cannot matter."""
 
-import io
-
 import polars as pl
 
+from reporting.database.frames import as_parquet
 from settlement.charges import LINES, cashflows_by_band
 from settlement.charges.band_analyses import SIZE_LIMITS, SMALL_ACCOUNT_VOLUME
 from settlement.charges.columns import sum_of_known, without_dust
@@ -63,6 +62,4 @@ def add_to_tally(name: str, parquet: bytes, day: pl.DataFrame) -> bytes:
     keys = _KEYS[name]
     frames = [pl.read_parquet(parquet), day] if parquet else [day]
     total = pl.concat(frames).group_by(keys).agg(map(sum_of_known, day.drop(keys).columns))
-    file = io.BytesIO()
-    total.sort(keys).write_parquet(file, statistics=False)
-    return file.getvalue()
+    return as_parquet(total.sort(keys))

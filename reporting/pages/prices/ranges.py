@@ -6,6 +6,7 @@ from functools import cached_property
 
 import polars as pl
 
+from reporting.pages.prices.tables import price_names
 from reporting.runs.queries import latest_days, read_prices
 from reporting.runs.series import read_published_prices, with_market_prices
 
@@ -23,9 +24,7 @@ class PriceRange:
 
     @cached_property
     def names(self) -> dict[str, str]:
-        if (self.rows["system_buy_price"] != self.rows["system_sell_price"]).any():
-            return {"system_buy_price": "SBP", "system_sell_price": "SSP"}
-        return {"system_buy_price": "price"}
+        return price_names(self.rows)
 
 
 def read_price_range(first_date: date, last_date: date) -> PriceRange:

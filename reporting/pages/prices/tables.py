@@ -32,16 +32,12 @@ _FLAGS = {
 }
 
 
-def has_two_prices(periods: pl.DataFrame) -> bool:
-    differ = (
-        pl.col(f"{kind}system_buy_price") != pl.col(f"{kind}system_sell_price") for kind in ("", "published_")
-    )
-    return bool(periods.select(pl.any_horizontal(differ).any()).item())
-
-
 def price_names(periods: pl.DataFrame) -> dict[str, str]:
     """The columns to show, and what to call them: one price, except where the two differ."""
-    if has_two_prices(periods):
+    kinds = [kind for kind in ("", "published_") if f"{kind}system_buy_price" in periods]
+    if any(
+        (periods[f"{kind}system_buy_price"] != periods[f"{kind}system_sell_price"]).any() for kind in kinds
+    ):
         return {"system_buy_price": "SBP", "system_sell_price": "SSP"}
     return {"system_buy_price": "price"}
 

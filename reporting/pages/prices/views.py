@@ -5,7 +5,7 @@ import polars as pl
 from django.core.exceptions import BadRequest
 from django.utils import timezone
 
-from reporting.dates import EARLIEST_DATE, LATEST_DATE
+from reporting.dates import EARLIEST_DATE, LATEST_DATE, check_date_order
 from reporting.pages.kit.columns import period_url, with_query
 from reporting.pages.kit.parameters import (
     chosen_run_day,
@@ -74,8 +74,7 @@ class PricesPage(Page):
         first_date, last_date = date_parameter(self.request, "from"), date_parameter(self.request, "to")
         day = date_parameter(self.request, "date") or day or (span[1] if span else timezone.localdate())
         first_date, last_date = first_date or last_date or day, last_date or first_date or day
-        if last_date < first_date:
-            raise BadRequest(f"The range ends on {last_date}, before it starts on {first_date}.")
+        check_date_order(first_date, last_date)
         return first_date, last_date
 
     def _period_context(self, first_date: date, last_date: date) -> dict[str, Any]:
