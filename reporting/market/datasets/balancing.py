@@ -2,15 +2,20 @@ from dataclasses import replace
 
 import polars as pl
 
-from reporting.market.datasets.declaration import PERIOD_FIELDS, Check, Dataset
+from reporting.market.datasets.declaration import (
+    PAIR_IS_NOT_ZERO,
+    PERIOD_FIELDS,
+    RUNS_FORWARDS,
+    Dataset,
+    in_range,
+)
 from reporting.market.models import balancing as models
-from settlement.calendar import settlement_date_of, settlement_period_of
+from settlement.calendar import MOST_PERIODS, settlement_date_of, settlement_period_of
 from settlement.schema import PERIOD_KEY
 
 _TIMES = {"timeFrom": "start_at", "timeTo": "end_at"}
 _LEVELS = {"levelFrom": "start_level", "levelTo": "end_level"}
 _UNIT_IDS = {"nationalGridBmUnit": "national_grid_bm_unit", "bmUnit": "bm_unit"}
-_RUNS_FORWARDS = Check("end_at", pl.col("end_at") < pl.col("start_at"), "is before the segment's start")
 
 # A unit that has no Elexon id yet goes by the system operator's.
 _UNIT_ID = pl.coalesce("bm_unit", "national_grid_bm_unit")
@@ -49,7 +54,7 @@ PHYSICAL_NOTIFICATIONS = Dataset(
     complete=_place_segments,
     windowed=True,
     find_renamed=_find_units_now_named,
-    checks=[_RUNS_FORWARDS],
+    checks=[RUNS_FORWARDS],
 )
 
 QUIESCENT_NOTIFICATIONS = replace(
@@ -80,7 +85,7 @@ EXPORT_LIMITS = Dataset(
     complete=_place_segments,
     windowed=True,
     find_renamed=_find_units_now_named,
-    checks=[_RUNS_FORWARDS],
+    checks=[RUNS_FORWARDS],
 )
 
 IMPORT_LIMITS = replace(
@@ -108,7 +113,7 @@ PAIRS = Dataset(
     complete=_place_segments,
     members=["pair_number", "start_at"],
     find_renamed=_find_units_now_named,
-    checks=[_RUNS_FORWARDS, Check("pair_number", pl.col("pair_number") == 0, "must not be 0")],
+    checks=[RUNS_FORWARDS, PAIR_IS_NOT_ZERO],
 )
 
 ACCEPTANCES = Dataset(
@@ -136,10 +141,8 @@ ACCEPTANCES = Dataset(
     complete=_place_acceptances,
     windowed=True,
     checks=[
-        _RUNS_FORWARDS,
-        *(
-            Check(column, ~pl.col(column).is_between(1, 50), "must be from 1 to 50")
-            for column in ("first_period", "last_period")
-        ),
+        RUNS_FORWARDS,
+        in_range("first_period", 1, MOST_PERIODS),
+        in_range("last_period", 1, MOST_PERIODS),
     ],
 )

@@ -31,6 +31,24 @@ class Check:
     cause: str
 
 
+def in_range(column: str, lowest: int, highest: int) -> Check:
+    return Check(
+        column, ~pl.col(column).is_between(lowest, highest), f"must be from {lowest:,} to {highest:,}"
+    )
+
+
+def not_negative(column: str) -> Check:
+    return Check(column, pl.col(column) < 0, "must not be negative")
+
+
+def above_zero(column: str) -> Check:
+    return Check(column, pl.col(column) <= 0, "must be above 0")
+
+
+RUNS_FORWARDS = Check("end_at", pl.col("end_at") < pl.col("start_at"), "is before the segment's start")
+PAIR_IS_NOT_ZERO = Check("pair_number", pl.col("pair_number") == 0, "must not be 0")
+
+
 @dataclass(frozen=True, eq=False)
 class Dataset:
     name: str

@@ -6,7 +6,16 @@ with `withdrawn` true. The field names differ from Elexon's, so that neither pas
 
 import polars as pl
 
-from reporting.market.datasets.declaration import PERIOD_FIELDS, Check, Dataset
+from reporting.market.datasets.declaration import (
+    PAIR_IS_NOT_ZERO,
+    PERIOD_FIELDS,
+    RUNS_FORWARDS,
+    Check,
+    Dataset,
+    above_zero,
+    in_range,
+    not_negative,
+)
 from reporting.market.models import interventions as models
 from settlement.calendar import settlement_date_of
 from settlement.pricing.inputs import INSTRUCTION_KEY
@@ -15,12 +24,6 @@ from settlement.pricing.precision import MOST_LOSS_MULTIPLIER, MOST_MWH, MOST_PR
 _INSTRUCTION = {"instructedUnit": "bm_unit", "acceptanceNumber": "acceptance_number"}
 _WITHDRAWN = {"withdrawn": "withdrawn"}
 _GSP_GROUPS = r"^_[A-HJ-NP]( _[A-HJ-NP])*$"
-
-
-def _within(column: str, lowest: int, highest: int) -> Check:
-    return Check(
-        column, ~pl.col(column).is_between(lowest, highest), f"must be from {lowest:,} to {highest:,}"
-    )
 
 
 def _on_a_whole_minute(column: str) -> Check:
@@ -37,10 +40,10 @@ def _complete_stages(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 _ACTION_CHECKS = [
-    _within("volume", -MOST_MWH, MOST_MWH),
-    _within("price", -MOST_PRICE, MOST_PRICE),
-    _within("loss_multiplier", 0, MOST_LOSS_MULTIPLIER),
-    Check("pair_number", pl.col("pair_number") == 0, "must not be 0"),
+    in_range("volume", -MOST_MWH, MOST_MWH),
+    in_range("price", -MOST_PRICE, MOST_PRICE),
+    in_range("loss_multiplier", 0, MOST_LOSS_MULTIPLIER),
+    PAIR_IS_NOT_ZERO,
 ]
 
 # Emergency Instructions
@@ -62,7 +65,7 @@ EMERGENCY_ACCEPTANCES = Dataset(
     revised_by=INSTRUCTION_KEY,
     complete=_date_by_start,
     checks=[
-        Check("end_at", pl.col("end_at") < pl.col("start_at"), "is before the segment's start"),
+        RUNS_FORWARDS,
         _on_a_whole_minute("start_at"),
         _on_a_whole_minute("end_at"),
     ],
@@ -98,7 +101,7 @@ EMERGENCY_CLASSES = Dataset(
         **_WITHDRAWN,
     },
     signature=["instructionClass"],
-    checks=[_within("avoidable_cost", -MOST_PRICE, MOST_PRICE)],
+    checks=[in_range("avoidable_cost", -MOST_PRICE, MOST_PRICE)],
 )
 
 REPLACEMENTS = Dataset(
@@ -141,7 +144,7 @@ DEMAND_CONTROL_EVENTS = Dataset(
     complete=_complete_stages,
     checks=[
         Check("end_at", pl.col("end_at") <= pl.col("start_at"), "is not after the start"),
-        Check("level", pl.col("level") < 0, "must not be negative"),
+        not_negative("level"),
         Check(
             "gsp_groups", ~pl.col("gsp_groups").str.contains(_GSP_GROUPS), "must be GSP Groups, as in _A _C"
         ),
@@ -155,7 +158,7 @@ DEMAND_CONTROL_ESTIMATES = Dataset(
     fields={**PERIOD_FIELDS, "eventId": "event_id", "estimatedVolume": "volume", **_WITHDRAWN},
     signature=["eventId", "estimatedVolume"],
     revised_by=["event_id"],
-    checks=[_within("volume", 0, MOST_MWH)],
+    checks=[in_range("volume", 0, MOST_MWH)],
 )
 
 # P26's Neutral Price
@@ -172,7 +175,7 @@ EXCHANGE_TRADES = Dataset(
         "tradeVolume": "volume",
     },
     signature=["tradeTime", "tradePrice"],
-    checks=[Check("volume", pl.col("volume") <= 0, "must be above 0")],
+    checks=[above_zero("volume")],
 )
 
 SUPPLIED_NEUTRAL_PRICES = Dataset(
@@ -189,7 +192,7 @@ EXCHANGE_BLOCK_PRICES = Dataset(
     model=models.ExchangeBlockPrice,
     fields={"exchange": "provider", "deliveryDate": "delivery_date", "block": "block", "blockPrice": "price"},
     signature=["blockPrice"],
-    checks=[_within("block", 1, 6)],
+    checks=[in_range("block", 1, 6)],
 )
 
 EXCHANGE_DAILY_VOLUMES = Dataset(
@@ -198,5 +201,5 @@ EXCHANGE_DAILY_VOLUMES = Dataset(
     model=models.ExchangeDailyVolume,
     fields={"exchange": "provider", "settlementDate": "settlement_date", "dailyVolume": "volume"},
     signature=["dailyVolume"],
-    checks=[Check("volume", pl.col("volume") < 0, "must not be negative")],
+    checks=[not_negative("volume")],
 )

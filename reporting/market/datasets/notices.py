@@ -3,7 +3,7 @@ import json
 
 import polars as pl
 
-from reporting.market.datasets.declaration import Check, Dataset
+from reporting.market.datasets.declaration import Check, Dataset, not_negative
 from reporting.market.models import notices as models
 
 _SO_FLAG_LETTER = pl.when(pl.col("so_flag")).then(pl.lit("T")).when(~pl.col("so_flag")).then(pl.lit("F"))
@@ -50,6 +50,6 @@ DEMAND_CONTROL = Dataset(
     aliases={"systemManagementActionFlag": "so_flag"},
     checks=[
         Check("end_at", pl.col("end_at") < pl.col("start_at"), "is before the instruction's start"),
-        Check("level", pl.col("level") < 0, "must not be negative"),
+        not_negative("level"),
     ],
 )

@@ -2,7 +2,14 @@
 
 import polars as pl
 
-from reporting.market.datasets.declaration import PERIOD_FIELDS, Check, Dataset
+from reporting.market.datasets.declaration import (
+    PERIOD_FIELDS,
+    Check,
+    Dataset,
+    above_zero,
+    in_range,
+    not_negative,
+)
 from reporting.market.models import parties as models
 from settlement.schema import PERIOD_KEY
 
@@ -57,7 +64,7 @@ REALLOCATIONS = Dataset(
     signature=["subsidiaryParty"],
     revised_by=[*PERIOD_KEY, "bm_unit"],
     checks=[
-        Check("percentage", ~pl.col("percentage").is_between(0, 100), "must be from 0 to 100"),
+        in_range("percentage", 0, 100),
         Check(
             "percentage",
             pl.col("percentage").cum_sum().over(*PERIOD_KEY, "bm_unit").round(9) > 100,
@@ -95,7 +102,7 @@ CUSTOMER_COUNTS = Dataset(
         "customers": "customers",
     },
     signature=["customers"],
-    checks=[Check("customers", pl.col("customers") < 0, "must not be negative")],
+    checks=[not_negative("customers")],
     private=True,
 )
 
@@ -113,7 +120,7 @@ CREDIT_COVER = Dataset(
     model=models.CreditCover,
     fields={"party": "party", "effectiveDate": "effective_date", "creditCover": "cover"},
     signature=["creditCover"],
-    checks=[Check("cover", pl.col("cover") < 0, "must not be negative")],
+    checks=[not_negative("cover")],
     private=True,
 )
 
@@ -123,5 +130,5 @@ CREDIT_ASSESSMENT_PRICES = Dataset(
     model=models.CreditAssessmentPrice,
     fields={"effectiveDate": "effective_date", "creditAssessmentPrice": "price"},
     signature=["creditAssessmentPrice"],
-    checks=[Check("price", pl.col("price") <= 0, "must be above 0")],
+    checks=[above_zero("price")],
 )

@@ -1,6 +1,12 @@
 import polars as pl
 
-from reporting.market.datasets.declaration import PERIOD_FIELDS, TIMED_PERIOD_FIELDS, Check, Dataset
+from reporting.market.datasets.declaration import (
+    PERIOD_FIELDS,
+    TIMED_PERIOD_FIELDS,
+    Dataset,
+    in_range,
+    not_negative,
+)
 from reporting.market.models import prices as models
 from settlement.calendar import PERIOD_START
 from settlement.schema import PERIOD_KEY
@@ -86,7 +92,7 @@ STACK = Dataset(
     revised_by=[*PERIOD_KEY, "side"],
     members=["sequence_number"],
     complete=_place_in_stack,
-    checks=[Check("loss_multiplier", pl.col("loss_multiplier") < 0, "must not be negative")],
+    checks=[not_negative("loss_multiplier")],
 )
 
 MARKET_INDEX = Dataset(
@@ -108,7 +114,7 @@ MARKET_INDEX = Dataset(
         "Market Index Price": "price",
         "Market Index Volume": "volume",
     },
-    checks=[Check("volume", pl.col("volume") < 0, "must not be negative")],
+    checks=[not_negative("volume")],
 )
 
 ADJUSTMENTS = Dataset(
@@ -166,5 +172,5 @@ LOSS_OF_LOAD = Dataset(
         "deratedMargin": "derated_margin",
     },
     signature=["lossOfLoadProbability"],
-    checks=[Check("probability", ~pl.col("probability").is_between(0, 1), "must be from 0 to 1")],
+    checks=[in_range("probability", 0, 1)],
 )

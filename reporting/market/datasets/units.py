@@ -1,6 +1,6 @@
 import polars as pl
 
-from reporting.market.datasets.declaration import PERIOD_FIELDS, Check, Dataset
+from reporting.market.datasets.declaration import PERIOD_FIELDS, Check, Dataset, above_zero
 from reporting.market.models import units as models
 
 
@@ -112,5 +112,5 @@ LOSS_MULTIPLIERS = Dataset(
     model=models.LossMultiplier,
     fields={**PERIOD_FIELDS, "bmUnit": "bm_unit", "transmissionLossMultiplier": "loss_multiplier"},
     signature=["bmUnit", "transmissionLossMultiplier"],
-    checks=[Check("loss_multiplier", pl.col("loss_multiplier") <= 0, "must be above 0")],
+    checks=[above_zero("loss_multiplier")],
 )
