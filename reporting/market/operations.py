@@ -14,6 +14,8 @@ from reporting.market.revisions import STORED_COLUMNS, Revision, plan_revision, 
 from reporting.market.tables import Table
 from settlement.schema import PERIOD_KEY
 
+LOAD_LOCK = "load"  # whoever holds it knows that nothing is being stored
+
 _IDS_PER_UPDATE = 20_000
 _MOST_LISTED_VALUES = 500
 
@@ -28,7 +30,7 @@ def store_tables(
     notes: Sequence[str] = (),
 ) -> Load:
     """Stores one file's tables in turn, whole or not at all. A dataset may have several."""
-    with exclusive_transaction("load"):
+    with exclusive_transaction(LOAD_LOCK):
         previous = Load.objects.order_by("id").last()
         if previous and previous.simulated != simulated:
             raise CashoutError(f"{source}: simulated and real data cannot share a database")
@@ -73,10 +75,15 @@ class _Tally:
         )
 
 
+def preview_revision(table: Table) -> Revision:
+    """What storing the table now would do."""
+    rows = table.dataset.model.objects
+    held = rows.filter(_neighbourhood(table)) if table.rows.height else rows.none()
+    return plan_revision(table, read_frame(held, [*STORED_COLUMNS, *table.dataset.types]))
+
+
 def _store_table(table: Table, load: Load) -> Revision:
-    model = table.dataset.model
-    held = model.objects.filter(neighbourhood(table)) if table.rows.height else model.objects.none()
-    revision = plan_revision(table, read_frame(held, [*STORED_COLUMNS, *table.dataset.types]))
+    model, revision = table.dataset.model, preview_revision(table)
     for offset in range(0, len(revision.superseded_ids), _IDS_PER_UPDATE):
         ids = revision.superseded_ids.slice(offset, _IDS_PER_UPDATE).to_list()
         model.objects.filter(pk__in=ids).update(superseded_by=load)
@@ -84,7 +91,7 @@ def _store_table(table: Table, load: Load) -> Revision:
     return revision
 
 
-def neighbourhood(table: Table) -> Q:
+def _neighbourhood(table: Table) -> Q:
     """Every stored row that the table could revise, and as few others as is easy."""
     dataset, rows = table.dataset, table.rows
     near = Q()

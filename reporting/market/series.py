@@ -8,18 +8,17 @@ from functools import lru_cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
 import polars as pl
-from django.db.models import Max, Min, Q
+from django.db.models import Max, Min
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from reporting.market.datasets import Dataset
-from reporting.market.models.base import DatasetChange, Load
+from reporting.market.models.base import CHANGED_ROWS, DatasetChange, Load
 from reporting.market.queries import read_rows
 from settlement.schema import PERIOD_KEY
 
 # A range shorter than this is quicker to read afresh than the whole dataset is to read once.
 _FEWEST_DAYS_KEPT = 93
-_CHANGED_ROWS = Q(new__gt=0) | Q(revised__gt=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +58,7 @@ def _brought_up_to(latest: Load, kept: _Kept | None, dataset: Dataset, columns: 
     if kept is None or not Load.objects.filter(id=kept.load_id, loaded_at=kept.loaded_at).exists():
         return read_rows(dataset, as_of=latest.id, columns=columns).sort(PERIOD_KEY)
     changed = DatasetChange.objects.filter(
-        _CHANGED_ROWS, dataset=dataset.name, load__gt=kept.load_id, load__lte=latest.id
+        CHANGED_ROWS, dataset=dataset.name, load__gt=kept.load_id, load__lte=latest.id
     ).aggregate(first=Min("first_date"), last=Max("last_date"))
     if changed["first"] is None:
         return kept.rows
@@ -83,7 +82,7 @@ def kept_until_changed(
 
         @wraps(read)
         def read_kept(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> _Result:
-            changes = DatasetChange.objects.filter(_CHANGED_ROWS, dataset__in=names).order_by("load_id")
+            changes = DatasetChange.objects.filter(CHANGED_ROWS, dataset__in=names).order_by("load_id")
             version = changes.values_list("load_id", "load__loaded_at").last()
             return read_at(version, args, tuple(kwargs.items()))
 

@@ -8,14 +8,12 @@ from pathlib import Path
 
 import polars as pl
 
-from reporting.database.frames import read_frame
 from reporting.errors import CashoutError
 from reporting.ingest.reading import Reading, read_file
 from reporting.market.datasets import balancing, system
 from reporting.market.models.base import Load
-from reporting.market.operations import neighbourhood, store_tables
+from reporting.market.operations import preview_revision, store_tables
 from reporting.market.queries import is_simulated, latest_load_id
-from reporting.market.revisions import STORED_COLUMNS, plan_revision
 from reporting.market.tables import Table
 from reporting.sync.client import Client, FetchError, NotFoundError
 from reporting.sync.feeds import Feed, twin_of
@@ -110,9 +108,7 @@ def _is_inside(moment: pl.Expr, window: Stretch) -> pl.Expr:
 
 
 def _is_news(table: Table) -> bool:
-    held = table.dataset.model.objects.filter(neighbourhood(table))
-    revision = plan_revision(table, read_frame(held, [*STORED_COLUMNS, *table.dataset.types]))
-    return revision.unchanged_count < table.rows.height
+    return preview_revision(table).unchanged_count < table.rows.height
 
 
 def _is_complete(feed: Feed, window: Stretch, tables: list[Table]) -> bool:

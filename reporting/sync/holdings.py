@@ -17,11 +17,13 @@ from reporting.sync.touched import OWN_TIMES, touched_dates
 from settlement.calendar import ONE_DAY, PERIOD_START, days_between
 from settlement.schema import PERIOD_COLUMNS, PERIOD_KEY
 
+HOLDINGS_LOCK = "holdings"
+
 _MOST_UNITS_NAMED = 10
 
 
 def update_holdings() -> None:
-    with try_lock("holdings") as is_ours:
+    with try_lock(HOLDINGS_LOCK) as is_ours:
         if is_ours:
             counted = dict(Holding.objects.values_list("dataset", "counted_load_id"))
             for name, load_id in last_loads(counted).items():

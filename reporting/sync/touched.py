@@ -4,11 +4,11 @@ from datetime import date
 from typing import Any
 
 import polars as pl
-from django.db.models import F, Max, Min, Q, QuerySet
+from django.db.models import F, Max, Min, QuerySet
 
 from reporting.database.frames import read_frame
 from reporting.market.datasets import Dataset, balancing, interventions, notices, system
-from reporting.market.models.base import DatasetChange
+from reporting.market.models.base import CHANGED_ROWS, DatasetChange
 from settlement.calendar import settlement_date_of
 from settlement.pricing.inputs import INSTRUCTION_KEY
 
@@ -31,9 +31,7 @@ def _rows_of(dataset: Dataset) -> Any:
 
 def changes_between(after_load: int, until_load: int) -> QuerySet[DatasetChange]:
     """Those that changed what stands."""
-    return DatasetChange.objects.filter(
-        Q(new__gt=0) | Q(revised__gt=0), load__gt=after_load, load__lte=until_load
-    )
+    return DatasetChange.objects.filter(CHANGED_ROWS, load__gt=after_load, load__lte=until_load)
 
 
 def touched_dates(dataset: Dataset, after_load: int, until_load: int) -> Touched:

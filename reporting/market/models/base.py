@@ -41,6 +41,10 @@ class DatasetChange(models.Model):
         return f"{self.dataset} in load {self.load_id}"
 
 
+# Picks each DatasetChange that altered what stands.
+CHANGED_ROWS = models.Q(new__gt=0) | models.Q(revised__gt=0)
+
+
 class RowQuerySet(models.QuerySet["Row"]):
     def as_of(self, load_id: int | None) -> Self:
         """The rows that stood once that load was stored, or that stand now."""
