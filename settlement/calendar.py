@@ -25,10 +25,14 @@ def period_count(day: date) -> int:
     return (day_start(day + ONE_DAY) - day_start(day)) // PERIOD_LENGTH
 
 
+def no_such_period(day: date, period: int) -> str:
+    return f"there is no period {period} on {day}, which has {period_count(day)} periods"
+
+
 def period_start(day: date, period: int) -> datetime:
     """In UTC. Raises InputError where the day has no such period."""
     if not 1 <= period <= period_count(day):
-        raise InputError(f"there is no period {period} on {day}, which has {period_count(day)} periods")
+        raise InputError(no_such_period(day, period))
     return day_start(day) + (period - 1) * PERIOD_LENGTH
 
 

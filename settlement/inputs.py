@@ -14,6 +14,8 @@ _SEGMENT: dict[str, ColumnType] = {
     "end_level": pl.Float64,
 }
 
+PERIODS = Schema("periods", required=PERIOD_COLUMNS)
+
 # The price
 
 ACTIONS = Schema(

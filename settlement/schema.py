@@ -1,6 +1,6 @@
 """The shape of a frame that the engine accepts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -40,20 +40,39 @@ class Schema:
         conformed = pl.DataFrame([self._conform_column(frame, name) for name in self.types])
         for column in conformed:
             if column.name in self.required and column.has_nulls():
-                self._refuse(column, column.is_null(), "is empty")
+                self.refuse(column.is_null(), f"{column.name} is empty")
             if column.dtype.is_float() and not column.is_finite().all():
-                self._refuse(column, ~column.is_finite(), "is not a finite number")
+                self.refuse(~column.is_finite(), f"{column.name} is not a finite number")
         return conformed
+
+    def refuse(self, faulty: pl.Series, cause: str) -> None:
+        """Raises InputError if any row is faulty, naming the first by its number."""
+        if faulty.any():
+            raise InputError(f"{self.name}, row {faulty.arg_true()[0] + 1}: {cause}")
+
+    def without_repeats(self, frame: pl.DataFrame, key: Sequence[str]) -> pl.DataFrame:
+        """In order of the key. A row given twice counts once, and two that disagree raise InputError."""
+        if frame.height <= 1:
+            return frame
+        distinct = frame.unique().sort(key)
+        clashing = distinct.select(key).filter(pl.struct(key).is_duplicated())
+        if not clashing.is_empty():
+            raise InputError(f"{self.name}: two rows disagree for {describe_first(clashing)}")
+        return distinct
 
     def _conform_column(self, frame: pl.DataFrame, name: str) -> pl.Series:
         dtype, default = self.optional.get(name, (self.types[name], None))
         if name not in frame.columns:
             return pl.repeat(default, frame.height, dtype=dtype, eager=True).alias(name)
+        given = frame[name]
         try:
-            column = frame[name].cast(dtype)
+            column = given.cast(dtype)
         except pl.exceptions.PolarsError as error:
             raise InputError(f"{self.name}: column {name} cannot be read as {dtype}") from error
+        if given.dtype.is_float() and dtype.is_integer():
+            self.refuse(column != given, f"{name} is not a whole number")
         return column.fill_null(default) if default is not None and column.has_nulls() else column
 
-    def _refuse(self, column: pl.Series, faulty: pl.Series, cause: str) -> None:
-        raise InputError(f"{self.name}, row {faulty.arg_true()[0] + 1}: {column.name} {cause}")
+
+def describe_first(keys: pl.DataFrame) -> str:
+    return ", ".join(f"{name} {value}" for name, value in keys.row(0, named=True).items())

@@ -6,7 +6,7 @@ import polars as pl
 
 from settlement.calendar import FEWEST_PERIODS, period_count_of
 from settlement.errors import InputError
-from settlement.schema import PERIOD_KEY, Schema
+from settlement.schema import PERIOD_KEY, Schema, describe_first
 
 ACCOUNTS = ["P", "C"]
 
@@ -16,9 +16,8 @@ def refuse(faulty: pl.DataFrame, schema: Schema, key: Sequence[str], cause: str)
     if faulty.is_empty():
         return
     keys = faulty.select(key).unique().sort(key)
-    where = ", ".join(f"{name} {value}" for name, value in keys.row(0, named=True).items())
     others = f" (and {keys.height - 1:,} more)" if keys.height > 1 else ""
-    raise InputError(f"{schema.name}: {where}{others}: {cause}")
+    raise InputError(f"{schema.name}: {describe_first(keys)}{others}: {cause}")
 
 
 def conform(frame: pl.DataFrame | None, schema: Schema, key: Sequence[str]) -> pl.DataFrame:

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from settlement.calendar import PERIOD_LENGTH, period_at, period_start
+from settlement.calendar import ONE_DAY, PERIOD_LENGTH, day_start, period_at, period_start
 from settlement.demand_control.events import Event, Stage, groups_of
 from settlement.demand_control.inputs import ESTIMATES
 from settlement.errors import InputError
@@ -33,11 +33,10 @@ def period_volumes(
     rows = []
     for event in events:
         minutes = (event.end_at - event.start_at) / timedelta(minutes=1)
-        for start_at in _period_starts(event):
+        for start_at in _period_starts(event, dates):
             day, period = period_at(start_at)
-            if dates is None or day in dates:
-                parts = _parts(event, start_at, estimated.get((event.event_id, day, period)))
-                rows += [(day, period, event.event_id, event.entered, minutes, *part) for part in parts]
+            parts = _parts(event, start_at, estimated.get((event.event_id, day, period)))
+            rows += [(day, period, event.event_id, event.entered, minutes, *part) for part in parts]
     return pl.DataFrame(rows, schema=_COLUMNS, orient="row")
 
 
@@ -52,11 +51,18 @@ def _by_event_and_period(estimates: pl.DataFrame) -> dict[tuple[str, date, int],
     return volumes
 
 
-def _period_starts(event: Event) -> Iterator[datetime]:
-    start_at = period_start(*period_at(event.start_at))
-    while start_at < event.end_at:
-        yield start_at
-        start_at += PERIOD_LENGTH
+def _period_starts(event: Event, dates: Collection[date] | None) -> Iterator[datetime]:
+    """Only the dates asked for are walked, as an end in a mistyped year may be millions of periods away."""
+    first_at, last_at = period_start(*period_at(event.start_at)), event.end_at
+    spans = [(first_at, last_at)]
+    if dates is not None:
+        spans = [
+            (max(first_at, day_start(day)), min(last_at, day_start(day + ONE_DAY))) for day in sorted(dates)
+        ]
+    for start_at, end_at in spans:
+        while start_at < end_at:
+            yield start_at
+            start_at += PERIOD_LENGTH
 
 
 def _parts(event: Event, start_at: datetime, estimate: float | None) -> list[tuple[Any, ...]]:

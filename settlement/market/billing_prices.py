@@ -12,8 +12,8 @@ from settlement.market.inputs import StackSource
 from settlement.market.periods import periods_in, within
 from settlement.market.prices import PricedMarket
 from settlement.market.stacks import IS_RAW
-from settlement.rules import NamedRules, RuleSet
-from settlement.rules.regimes import NETA_START_DATE
+from settlement.rules import Rules, RuleSet
+from settlement.rules.named import published_rules
 from settlement.schema import PERIOD_KEY
 
 _PRICE_COLUMNS = [*PERIOD_KEY, "system_sell_price", "system_buy_price"]
@@ -59,7 +59,7 @@ def _priced_by_other_rules(market: PricedMarket) -> list[pl.DataFrame]:
     }
     rows = []
     for day in market.prices["settlement_date"].unique():
-        rule_set, in_force = market.rules.on(day), _in_force(day)
+        rule_set, in_force = market.rules.on(day), published_rules(day)
         if _prices_otherwise(rule_set, in_force):
             rows.append(market.prices.filter(settlement_date=day))
         rows += [
@@ -70,15 +70,11 @@ def _priced_by_other_rules(market: PricedMarket) -> list[pl.DataFrame]:
     return rows
 
 
-def dates_with_other_price_rules(market: PricedMarket, dates: Iterable[date]) -> list[date]:
+def dates_with_other_price_rules(rules: Rules, dates: Iterable[date]) -> list[date]:
     """Those on which a published price is not the price that these rules would have given."""
-    return [day for day in dates if _prices_otherwise(market.rules.on(day), _in_force(day))]
+    return [day for day in dates if _prices_otherwise(rules.on(day), published_rules(day))]
 
 
 def _prices_otherwise(rule_set: RuleSet, in_force: RuleSet) -> bool:
     usual = {name: getattr(in_force, name) for name in (*_EMERGENCY, *_DEMAND_CONTROL, *_DEFAULTS)}
     return rule_set.tagging is not in_force.tagging or not replace(rule_set, **usual).prices_like(in_force)
-
-
-def _in_force(day: date) -> RuleSet:
-    return NamedRules().on(max(day, NETA_START_DATE))

@@ -14,7 +14,7 @@ from settlement.charges import (
 )
 from settlement.charges.columns import PARTY_DAY_KEY
 from settlement.inputs import LOSS_MULTIPLIERS
-from settlement.market.billing_prices import billing_prices, dates_with_other_price_rules
+from settlement.market.billing_prices import PriceSource, billing_prices, dates_with_other_price_rules
 from settlement.market.deemed_offers import share_deemed_offers
 from settlement.market.periods import outside, within
 from settlement.market.prices import PricedMarket
@@ -97,8 +97,8 @@ def _notes(market: PricedMarket, shares: pl.DataFrame, periods: pl.DataFrame) ->
     leads = market.inputs.units.select(source_id="bm_unit", party="lead_party")
     lacks_replacements = pl.col("missing_inputs").str.split(", ").list.contains("replacements")
     entered = market.party_data.stacks.actions.filter("entered")
-    published = periods.filter(price_source="published")
-    repriced_dates = dates_with_other_price_rules(market, published["settlement_date"].unique())
+    published = periods.filter(price_source=PriceSource.PUBLISHED.value)
+    repriced_dates = dates_with_other_price_rules(market.rules, published["settlement_date"].unique())
     contracts = market.inputs.contract_positions.group_by(PERIOD_KEY).agg(pl.col("contract_volume").sum())
     unbalanced = contracts.filter(pl.col("contract_volume").abs() > _CONTRACT_TOLERANCE)
     causes = {

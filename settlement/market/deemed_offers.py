@@ -77,7 +77,7 @@ def prompt_report(inputs: MarketInputs, event_id: str, rules: Rules) -> PromptRe
     return PromptReport(event_id, event.start_at, end_at, event.gsp_groups, volumes, price)
 
 
-def price_deemed_offers(market: StackedMarket) -> pl.DataFrame:
+def find_deemed_offers(market: StackedMarket) -> pl.DataFrame:
     """A row for each stage and period of demand control that is settled as an offer, with its price."""
     if market.demand_control is None:
         return pl.DataFrame(schema=_OFFER_COLUMNS)

@@ -9,8 +9,8 @@ from settlement.inputs import ACTIONS
 from settlement.market.inputs import MarketInputs
 from settlement.market.periods import Lacking, outside, within
 from settlement.pricing.system_actions import IS_ADJUSTMENT, IS_DEMAND_CONTROL
-from settlement.rules import DemandControl, Rules, regime_on
-from settlement.rules.regimes import REGIMES, price_settings
+from settlement.rules import DemandControl, Rules
+from settlement.rules.named import published_rules
 from settlement.schema import PERIOD_KEY
 
 _TREATMENT = pl.col("treatment")
@@ -89,10 +89,9 @@ def add_demand_control(actions: pl.DataFrame, controlled: DemandControlled) -> p
 def _recognise_published(actions: pl.DataFrame, volumes: pl.DataFrame) -> pl.DataFrame:
     """A published stack has no mark for demand control: it shows a buy at VoLL that no unit made."""
     periods = volumes.select(PERIOD_KEY).unique()
+    rule_sets = {day: published_rules(day) for day in periods["settlement_date"].unique()}
     struck_at = {
-        day: price_settings(regime_on(day))["voll"]
-        for day in periods["settlement_date"].unique()
-        if day >= REGIMES["p305"].start_date
+        day: each.voll for day, each in rule_sets.items() if each.demand_control is DemandControl.VOLL
     }
     voll = pl.col("settlement_date").replace_strict(struck_at, default=None, return_dtype=pl.Float64)
     is_like = (

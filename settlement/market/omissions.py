@@ -7,8 +7,8 @@ from settlement.market.stacked import StackedMarket
 from settlement.market.stacks import IS_RAW
 from settlement.pricing.periods import join_by_period
 from settlement.pricing.system_actions import IS_ACCEPTANCE
-from settlement.rules import NamedRules, Rules
-from settlement.rules.regimes import NETA_START_DATE
+from settlement.rules import Rules
+from settlement.rules.named import published_rules
 from settlement.schema import PERIOD_KEY
 
 
@@ -71,7 +71,7 @@ def _flagged_under_another_limit(published: pl.DataFrame, rules: Rules) -> pl.Da
     dates = [
         day
         for day in published["settlement_date"].unique()
-        if rules.on(day).cadl not in (0, NamedRules().on(max(day, NETA_START_DATE)).cadl)
+        if rules.on(day).cadl not in (0, published_rules(day).cadl)
     ]
     return published.filter(pl.col("settlement_date").is_in(dates))
 

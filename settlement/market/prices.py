@@ -10,7 +10,7 @@ import polars as pl
 from settlement.calendar import ONE_DAY
 from settlement.charges import ChargeInputs
 from settlement.inputs import KNOWN_PRICES
-from settlement.market.deemed_offers import price_deemed_offers, with_deemed_prices
+from settlement.market.deemed_offers import find_deemed_offers, with_deemed_prices
 from settlement.market.inputs import Choices, MarketInputs
 from settlement.market.omissions import note_omissions
 from settlement.market.party_data import PartyData
@@ -57,7 +57,7 @@ def price_market(inputs: MarketInputs, rules: Rules, choices: Choices | None = N
     A day's prices are the same whether it comes alone, with `inputs.other_day`, or among other days.
     """
     market = stack_market(inputs, rules, choices or Choices())
-    deemed_offers = price_deemed_offers(market)
+    deemed_offers = find_deemed_offers(market)
     market = replace(market, actions=with_deemed_prices(market.actions, deemed_offers))
     pricing = price_periods(market.actions, rules, **market.price_frames())
     prices = _default_from_earlier_days(market, pricing.prices)
@@ -110,12 +110,12 @@ def _earlier_prices(
     for days_back in range(1, LOOK_BACK_DAYS + 1):
         known = pl.concat([known, prices_of(day - days_back * ONE_DAY, rule_set)])
         counts = known.group_by("settlement_period").agg((~pl.col(_DEFAULTED)).sum().name.suffix("_count"))
-        is_short = [
+        has_too_few = [
             pl.col(side) & (pl.col(f"{side}_count").fill_null(0) < DAYS_AVERAGED) for side in _DEFAULTED
         ]
         if (
             defaulted.join(counts, on="settlement_period", how="left")
-            .filter(pl.any_horizontal(is_short))
+            .filter(pl.any_horizontal(has_too_few))
             .is_empty()
         ):
             break

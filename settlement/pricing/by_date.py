@@ -5,15 +5,14 @@ from datetime import date
 
 import polars as pl
 
+from settlement.inputs import PERIODS
 from settlement.pricing import inputs as checks
 from settlement.pricing.engine import price_under
 from settlement.pricing.inputs import PriceInputs
 from settlement.pricing.periods import distinct_periods
 from settlement.pricing.results import Pricing
 from settlement.rules import Rules, RuleSet
-from settlement.schema import PERIOD_COLUMNS, PERIOD_KEY, Schema
-
-_PERIODS = Schema("periods", required=PERIOD_COLUMNS)
+from settlement.schema import PERIOD_KEY
 
 _Spell = tuple[RuleSet, list[date]]
 
@@ -37,7 +36,7 @@ def price_periods(
     Raises InputError or RulesError.
     """
     actions = checks.checked_actions(actions)
-    periods = distinct_periods([actions, _PERIODS.conform(periods)])
+    periods = distinct_periods([actions, PERIODS.conform(periods)])
     inputs = PriceInputs(
         market_index=checks.checked_market_index(market_index),
         adjusters=checks.checked_adjusters(adjusters),

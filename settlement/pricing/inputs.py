@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import polars as pl
 
 from settlement import inputs
-from settlement.errors import InputError
 from settlement.pricing.precision import MOST_LOSS_MULTIPLIER, MOST_MWH, MOST_PRICE
 from settlement.schema import PERIOD_KEY, Schema
 
@@ -37,7 +36,7 @@ def checked_actions(frame: pl.DataFrame | None) -> pl.DataFrame:
         inputs.ACTIONS, frame, volume=_VOLUME, original_price=_PRICE, loss_multiplier=_LOSS_MULTIPLIER
     )
     is_backwards = actions["demand_control_flag"] & (actions["volume"] < 0)
-    _refuse(inputs.ACTIONS, is_backwards, "demand control is a buy, so its volume cannot be negative")
+    inputs.ACTIONS.refuse(is_backwards, "demand control is a buy, so its volume cannot be negative")
     return actions
 
 
@@ -56,7 +55,7 @@ def checked_loss_of_load(frame: pl.DataFrame | None) -> pl.DataFrame:
 def checked_instructions(frame: pl.DataFrame | None) -> pl.DataFrame:
     schema = inputs.EMERGENCY_INSTRUCTIONS
     is_unknown = ~schema.conform(frame)["kind"].is_in(INSTRUCTION_KINDS)
-    _refuse(schema, is_unknown, f"kind is not one of {', '.join(INSTRUCTION_KINDS)}")
+    schema.refuse(is_unknown, f"kind is not one of {', '.join(INSTRUCTION_KINDS)}")
     return _checked(schema, frame, INSTRUCTION_KEY, avoidable_cost=_PRICE)
 
 
@@ -70,7 +69,7 @@ def checked_pairs(frame: pl.DataFrame | None) -> pl.DataFrame:
     schema = inputs.SUBMITTED_PAIRS
     pairs = schema.conform(frame)
     is_backwards = (pairs["submitted_volume"] * pairs["pair_number"] < 0) | (pairs["pair_number"] == 0)
-    _refuse(schema, is_backwards, "submitted_volume does not have the sign of pair_number")
+    schema.refuse(is_backwards, "submitted_volume does not have the sign of pair_number")
     return _checked(schema, pairs, PAIR_KEY)
 
 
@@ -81,23 +80,11 @@ def checked_known_prices(frame: pl.DataFrame | None) -> pl.DataFrame:
 def _checked(
     schema: Schema, frame: pl.DataFrame | None, key: Sequence[str] = (), **ranges: tuple[int, int]
 ) -> pl.DataFrame:
-    """With a key, in its order. A row given twice then counts once, and two that disagree are refused."""
+    """Conformed and within these ranges, and with a key, in its order and without repeats."""
     frame = schema.conform(frame)
     if frame.is_empty():
         return frame
     for column, (lowest, highest) in ranges.items():
         is_outside = (frame[column] < lowest) | (frame[column] > highest)
-        _refuse(schema, is_outside, f"{column} is not between {lowest:,} and {highest:,}")
-    if not key or frame.height == 1:
-        return frame
-    distinct = frame.unique().sort(key)
-    clashing = distinct.select(key).filter(pl.struct(key).is_duplicated())
-    if not clashing.is_empty():
-        where = ", ".join(f"{name} {value}" for name, value in clashing.row(0, named=True).items())
-        raise InputError(f"{schema.name}: two rows disagree for {where}")
-    return distinct
-
-
-def _refuse(schema: Schema, faulty: pl.Series, cause: str) -> None:
-    if faulty.any():
-        raise InputError(f"{schema.name}, row {faulty.arg_true()[0] + 1}: {cause}")
+        schema.refuse(is_outside, f"{column} is not between {lowest:,} and {highest:,}")
+    return schema.without_repeats(frame, key) if key else frame

@@ -10,7 +10,14 @@ from settlement.errors import RulesError
 from settlement.rules.modifications import MODIFICATIONS, refuse_rivals
 from settlement.rules.names import unknown_name
 from settlement.rules.parameters import PARAMETERS, parameter_named
-from settlement.rules.regimes import IN_FORCE, REGIMES, charge_settings, price_settings, regime_on
+from settlement.rules.regimes import (
+    IN_FORCE,
+    NETA_START_DATE,
+    REGIMES,
+    charge_settings,
+    price_settings,
+    regime_on,
+)
 from settlement.rules.rule_set import RuleSet
 
 _Settings = tuple[tuple[str, Any], ...]
@@ -68,6 +75,11 @@ def parse_rules(text: str = IN_FORCE, overrides: Mapping[str, str] | None = None
     parameters = [(parameter_named(name), value) for name, value in (overrides or {}).items()]
     values = {parameter.name: parameter.read(value) for parameter, value in parameters}
     return NamedRules(names[0], tuple(names[1:]), tuple(sorted(values.items())))
+
+
+def published_rules(day: date) -> RuleSet:
+    """Those that a day's published figures are taken to follow. Before NETA, those of its first day."""
+    return NamedRules().on(max(day, NETA_START_DATE))
 
 
 @lru_cache(maxsize=256)

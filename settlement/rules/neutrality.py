@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from settlement.calendar import MOST_PERIODS
+
 
 class NeutralPriceMethod(StrEnum):
     EXCHANGE_MEAN = "exchange-mean"
@@ -19,4 +21,4 @@ class ScheduledBand:
     bsc_year: int
     band: float
     first_period: int = 1
-    last_period: int = 50
+    last_period: int = MOST_PERIODS

@@ -8,8 +8,7 @@ import numpy as np
 import polars as pl
 
 from settlement.arrays import Floats, Integers, Table, distinct, find
-from settlement.inputs import ACCEPTANCES, PAIRS, PHYSICAL_NOTIFICATIONS
-from settlement.schema import PERIOD_COLUMNS, Schema
+from settlement.inputs import ACCEPTANCES, PAIRS, PERIODS, PHYSICAL_NOTIFICATIONS
 from settlement.volumes.acceptances import FLAGS, read_acceptances
 from settlement.volumes.bands import share_among_pairs
 from settlement.volumes.gaps import find_gaps
@@ -20,7 +19,6 @@ from settlement.volumes.timeline import LANE_MINUTES, LANE_PERIODS, Source, Time
 
 # Units are worked on a few at a time, which bounds memory and keeps the arrays in the processor's cache.
 BATCH_SEGMENTS = 8_000
-_PERIODS = Schema("periods", required=PERIOD_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ def accept_volumes(
     if periods is None:
         wanted = distinct(np.concatenate([notified_periods, submitted_periods]))
     else:
-        wanted = distinct(periods_on_lane(_PERIODS.name, _PERIODS.conform(periods)))
+        wanted = distinct(periods_on_lane(PERIODS.name, PERIODS.conform(periods)))
 
     accepted, accepted_slots = _integrate(issued.segments, notified, submitted, wanted)
     details = issued.details.select("acceptance_number", *FLAGS, "continuous_minutes")[accepted.acceptance]

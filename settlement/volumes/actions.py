@@ -3,10 +3,9 @@
 import polars as pl
 
 from settlement.calendar import PERIOD_LENGTH, settlement_date_of, settlement_period_of
-from settlement.errors import InputError
 from settlement.inputs import ACTIONS, ADJUSTMENTS, LOSS_MULTIPLIERS
 from settlement.rules import Rules, Tagging
-from settlement.schema import PERIOD_KEY, UNIT_KEY, Schema
+from settlement.schema import PERIOD_KEY, UNIT_KEY
 from settlement.volumes.accepted import Volumes
 
 
@@ -70,25 +69,13 @@ def _with_loss_multipliers(accepted: pl.DataFrame, frame: pl.DataFrame | None) -
     joined = accepted.join(multipliers, on=UNIT_KEY, how="left", maintain_order="left")
     if joined.height == accepted.height:
         return joined
-    return _with_loss_multipliers(accepted, _without_repeats(LOSS_MULTIPLIERS, multipliers, UNIT_KEY))
+    return _with_loss_multipliers(accepted, LOSS_MULTIPLIERS.without_repeats(multipliers, UNIT_KEY))
 
 
 def _adjustment_actions(frame: pl.DataFrame | None) -> pl.DataFrame:
     """BSAP is cost over volume, and NULL where there is no cost."""
-    adjustments = _without_repeats(
-        ADJUSTMENTS, ADJUSTMENTS.conform(frame), [*PERIOD_KEY, "adjustment_number"]
-    )
+    adjustments = ADJUSTMENTS.without_repeats(ADJUSTMENTS.conform(frame), [*PERIOD_KEY, "adjustment_number"])
     return adjustments.filter(pl.col("volume") != 0).with_columns(
         source_id=pl.col("adjustment_number").cast(pl.String),
         original_price=pl.col("cost") / pl.col("volume"),
     )
-
-
-def _without_repeats(schema: Schema, frame: pl.DataFrame, key: list[str]) -> pl.DataFrame:
-    frame = frame.unique().sort(key)
-    if (clashes := frame.select(key).is_duplicated()).any():
-        first = frame.filter(clashes).row(0, named=True)
-        raise InputError(
-            f"{schema.name}: two rows disagree for {', '.join(f'{name} {first[name]}' for name in key)}"
-        )
-    return frame

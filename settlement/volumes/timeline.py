@@ -17,6 +17,7 @@ from settlement.calendar import (
     PERIOD_LENGTH,
     PERIOD_MINUTES,
     day_start,
+    no_such_period,
     period_count,
     settlement_date_of,
     settlement_period_of,
@@ -92,10 +93,8 @@ def periods_on_lane(name: str, frame: pl.DataFrame) -> Integers:
     if (unknown := (numbers < 1) | (numbers > counts[day])).any():
         row = frame.row(int(unknown.argmax()), named=True)
         subject = f" for {row['bm_unit']}" if "bm_unit" in row else ""
-        raise InputError(
-            f"{name}{subject}: there is no period {row['settlement_period']} on {row['settlement_date']}, "
-            f"which has {period_count(row['settlement_date'])} periods"
-        )
+        cause = no_such_period(row["settlement_date"], row["settlement_period"])
+        raise InputError(f"{name}{subject}: {cause}")
     periods: Integers = (firsts - 1)[day] + numbers
     return periods
 

@@ -1,10 +1,17 @@
+from datetime import date
+
 import polars as pl
 import pytest
 
 from settlement.errors import InputError
+from settlement.inputs import PERIODS
 from settlement.schema import Schema
 
 READINGS = Schema("readings", required={"level": pl.Float64}, optional={"flag": (pl.Boolean, False)})
+
+
+def periods(*numbers):
+    return pl.DataFrame({"settlement_date": date(2024, 1, 10), "settlement_period": numbers})
 
 
 def test_conform_casts_fills_and_drops_other_columns():
@@ -25,3 +32,9 @@ def test_conform_casts_fills_and_drops_other_columns():
 def test_conform_names_the_fault(columns, message):
     with pytest.raises(InputError, match=message):
         READINGS.conform(pl.DataFrame(columns))
+
+
+def test_a_fraction_is_not_cut_down_to_a_whole_number():
+    assert PERIODS.conform(periods(1.0, 2.0))["settlement_period"].to_list() == [1, 2]
+    with pytest.raises(InputError, match="periods, row 2: settlement_period is not a whole number"):
+        PERIODS.conform(periods(1.0, 2.5))

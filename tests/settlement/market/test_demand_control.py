@@ -69,6 +69,12 @@ def test_each_periods_volume(instructions, others, expected):
     assert volumes_of(demand_control_instructions=instructions, **others) == pytest.approx(expected)
 
 
+def test_a_day_of_an_event_whose_end_is_mistyped_is_found_without_walking_all_of_it():
+    endless = pl.DataFrame([EVENT | {"end_at": datetime(9024, 1, 1, tzinfo=UTC)}])
+    volumes = period_volumes(list_events(entered=endless), dates=[EVE, DAY])
+    assert volumes.select("settlement_period", "volume").rows() == [(period, 40) for period in range(25, 49)]
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
