@@ -1,6 +1,5 @@
 """Finding a dataset's rows, and reading them in an order that depends on nothing but their values."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -75,8 +74,8 @@ def _added_by(load_id: int, dataset: Dataset) -> Q:
     rows = dataset.model.objects.order_by("id")
     ids = range((rows.aggregate(last=Max("id"))["last"] or 0) + 1)
 
-    def load_from(row_id: int) -> float:
-        return rows.filter(id__gte=row_id).values_list("load", flat=True).first() or math.inf
+    def load_from(row_id: int) -> int:
+        return rows.filter(pk__gte=row_id).values_list("load", flat=True).first() or load_id + 1
 
     first_id, end_id = (bisect_left(ids, each, key=load_from) for each in (load_id, load_id + 1))
     return Q(id__gte=first_id, id__lt=end_id)
