@@ -5,7 +5,18 @@ import sys
 
 from tests.processes import DATABASE_URL, REDIS_URL
 
-BENCHMARKS = ["pricing", "engine", "stored_day", "study", "loading", "api", "downloads", "pages", "load"]
+BENCHMARKS = [
+    "pricing",
+    "engine",
+    "stored_day",
+    "study",
+    "loading",
+    "api",
+    "downloads",
+    "pages",
+    "load",
+    "disk",
+]
 
 if not (DATABASE_URL and REDIS_URL):
     sys.exit("Set DATABASE_URL and REDIS_URL. The benchmarks make databases and keys of their own there.")

@@ -4,28 +4,21 @@ Set DATABASE_URL and REDIS_URL. The month takes long to build, so `--keep` leave
 """
 
 import argparse
-import contextlib
-import os
 import re
 import statistics
-import tempfile
 from datetime import UTC, date, datetime, timedelta
-from pathlib import Path
-from urllib.parse import urlsplit
 
-import django
 import httpx
 import polars as pl
-import psycopg
 
-from settlement.calendar import ONE_DAY, days_between, periods_of
+from settlement.calendar import ONE_DAY, days_between, period_start, periods_of
 from tests.benchmarks.api import gunicorn
+from tests.benchmarks.full_size import settle_days, simulated_day, site, store_day
 from tests.benchmarks.measure import report
-from tests.processes import DATABASE_URL, served_installation
 
 LAST_DATE = date(2025, 1, 31)
 TEN_YEARS_BEFORE = LAST_DATE - timedelta(days=3652)
-TEN_YEARS = f"/prices/?from={TEN_YEARS_BEFORE}&to={LAST_DATE}"
+TEN_YEARS = f"from={TEN_YEARS_BEFORE}&to={LAST_DATE}"
 WARMING_REQUESTS = 6
 LARGE_TABLES = (
     "physicalnotification",
@@ -35,18 +28,45 @@ LARGE_TABLES = (
     "systemprice",
     "frequency",
 )
+PLAIN_PAGES = (
+    "parties",
+    "runs",
+    "studies",
+    "studies/new",
+    "notices",
+    "notices/alerts",
+    "cases",
+    *(f"cases/{name}" for name in ("p172", "p138", "p79", "p26", "pool", "pool/calculator")),
+    "coverage",
+    "coverage/system-prices",
+    "glossary",
+    "account",
+    "admin",
+    *(f"admin/market/{name}" for name in ("load", *LARGE_TABLES)),
+    "admin/runs/statement",
+)
 
 
-def store_market(days):
-    from reporting.demo import market as demo
-    from reporting.demo.simulator import FULL_SIZE, simulate_market
+def commonest(rows, column):
+    from django.db.models import Count
+
+    return rows.values(column).annotate(count=Count("id")).order_by("-count", column)[0][column]
+
+
+def largest_party():
+    from reporting.market.datasets.units import UNITS
+
+    return commonest(UNITS.model.objects.as_of(None), "lead_party")
+
+
+def store_years_of_prices(last_date):
+    from reporting.demo.market import store_simulated
     from reporting.market.datasets.prices import MARKET_INDEX, SYSTEM_PRICES
 
     def figure(seed):
         return (pl.int_range(pl.len()).hash(seed) % 10**9 / 7e6).round(5)
 
-    now = datetime.now(UTC)
-    years = periods_of(days_between(TEN_YEARS_BEFORE, days[0] - ONE_DAY))
+    years = periods_of(days_between(TEN_YEARS_BEFORE, last_date))
     prices = {
         "system_sell_price": figure(1),
         "system_buy_price": figure(1),
@@ -54,55 +74,61 @@ def store_market(days):
     }
     index = {"provider": pl.lit("APXMIDP"), "price": figure(3), "volume": 10 * figure(4)}
     rows = {SYSTEM_PRICES: years.with_columns(**prices), MARKET_INDEX: years.with_columns(**index)}
-    demo.store_simulated(rows, "Ten years", now=now)
-    for day in days:
-        print(f"Storing {day}", flush=True)
-        market = simulate_market(FULL_SIZE, day, day, seed=1)
-        rows = demo.raw_rows(market) | demo.background_rows(market) | demo.published_rows(market)
-        demo.store_simulated(demo.forecast_rows(market, now=now) | rows, str(day), now=now)
+    store_simulated(rows, "Ten years", now=datetime.now(UTC))
+
+
+def store_events(day):
+    """A meter correction, a warning and a demand control event."""
+    from reporting.demo.market import corrected_meter, store_simulated
+    from reporting.market.datasets.notices import DEMAND_CONTROL, WARNINGS
+
+    start_at, end_at = period_start(day, 35), period_start(day, 37)
+    warning = {"published_at": start_at, "warning_type": "DEMAND CONTROL IMMINENT", "text": "Expect it."}
+    event = {"demand_control_id": "SIM-1", "distributor": "LOND", "instruction_sequence": 1}
+    stage = {"event_flag": "I", "start_at": start_at, "end_at": end_at, "level": 300.0, "so_flag": False}
+    rows = {WARNINGS: pl.DataFrame([warning]), DEMAND_CONTROL: pl.DataFrame([event | stage])}
+    rows |= corrected_meter(simulated_day(day), largest_party())
+    store_simulated(rows, "Events", now=datetime.now(UTC))
 
 
 def build(installation, day_count):
-    """One more day is stored than is settled, for the pages that must then price it themselves."""
+    """Two more days are stored than are settled, one with no published stack, for pages to price."""
     from django.db import connection
 
-    from reporting.market.datasets.balancing import PAIRS
-    from reporting.market.queries import latest_date_held
+    from reporting.runs.models import Run
     from reporting.studies.models import Study
     from reporting.sync.holdings import update_holdings
 
-    installation.run("migrate")
-    if Study.objects.exists():
+    if Run.objects.filter(run_type="R1").exists():
         return
-    days = days_between(LAST_DATE - day_count * ONE_DAY, LAST_DATE)
-    if latest_date_held(PAIRS) != LAST_DATE:
-        store_market(days)
-    connection.cursor().execute("VACUUM ANALYZE")
-    with installation.worker():
-        for day in days[1:]:
-            print(f"Settling {day}", flush=True)
-            installation.run("settle", "--from", day, "--to", day, "--run", "SF")
-        installation.run("study", "--from", LAST_DATE, "--to", LAST_DATE, "--rules", "p217a")
+    raw_date, unsettled_date, *days = days_between(LAST_DATE - (day_count + 1) * ONE_DAY, LAST_DATE)
+    if not Study.objects.exists():
+        store_years_of_prices(raw_date)
+        for day in (unsettled_date, *days):
+            store_day(day)
+        connection.cursor().execute("VACUUM ANALYZE")
+        settle_days(installation, days)
+        with installation.worker():
+            installation.run("study", "--from", LAST_DATE, "--to", LAST_DATE, "--rules", "p217a")
+    store_day(raw_date, with_published_stack=False)
+    store_events(days[0])
+    settle_days(installation, days[:1], "R1")
     update_holdings()
     connection.cursor().execute("VACUUM ANALYZE")
 
 
 def addresses():
     """For each page, those that are asked for in turn."""
-    from django.db.models import Count, Min
-
     from reporting.market.datasets.balancing import ACCEPTANCES
-    from reporting.market.datasets.units import UNITS
-    from reporting.runs.models import Run, RunDay
+    from reporting.notices.queries import read_board
+    from reporting.runs.models import Run
 
-    def commonest(rows, column):
-        return rows.values(column).annotate(count=Count("id")).order_by("-count", column)[0][column]
-
-    party = commonest(UNITS.model.objects.as_of(None), "lead_party")
+    runs = list(Run.objects.order_by("id"))
+    party = largest_party()
     unit = commonest(ACCEPTANCES.model.objects.filter(settlement_date=LAST_DATE), "bm_unit")
-    first_date = RunDay.objects.aggregate(first=Min("settlement_date"))["first"]
-    days, unsettled = days_between(first_date, LAST_DATE), first_date - ONE_DAY
-    periods = [(days[period % len(days)], period) for period in range(1, 47)]
+    raw, unsettled, *days = days_between(runs[0].first_date - 2 * ONE_DAY, LAST_DATE)
+    numbers = range(1, 47)
+    periods = [f"{days[number % len(days)]}/{number}" for number in numbers]
     statements = f"/parties/{party}/statements"
     return {
         "Now": ["/"],
@@ -111,30 +137,33 @@ def addresses():
             f"Prices, {count} days": [f"/prices/?from={LAST_DATE - (count - 1) * ONE_DAY}&to={LAST_DATE}"]
             for count in (14, 92, 365)
         },
-        "Prices, ten years": [TEN_YEARS],
-        "Period": [f"/prices/{day}/{period}/" for day, period in periods],
-        "Period, with no run": [f"/prices/{unsettled}/{period}/" for _, period in periods],
-        "Period, under another rule": [
-            f"/prices/{day}/{period}/try/?regime=p217a" for day, period in periods
+        "Prices, ten years": [f"/prices/?{TEN_YEARS}"],
+        "Period": [f"/prices/{period}/" for period in periods],
+        "Period, with no run": [f"/prices/{unsettled}/{number}/" for number in numbers],
+        "Period, with no run or published stack": [f"/prices/{raw}/{number}/" for number in numbers],
+        "Period, under another rule": [f"/prices/{period}/try/?regime=p217a" for period in periods],
+        "Period, under another rule, from raw data": [
+            f"/prices/{raw}/{number}/try/?regime=p217a" for number in numbers
         ],
         "Balancing": [f"/balancing/?date={day}" for day in days],
         "Balancing, with no run": [f"/balancing/?date={unsettled}"],
         "BM Units": ["/units/", "/units/?q=wind"],
         "The busiest BM Unit": [f"/units/{unit}/?date={day}" for day in days],
         "System": [f"/system/?date={day}" for day in days],
-        "Parties": ["/parties/"],
         "The largest party": [f"{statements}/"],
         "  its statement": [f"{statements}/{day}/" for day in days],
-        "  its workings": [f"{statements}/{day}/{period}/" for day, period in periods],
+        "  its workings": [f"{statements}/{period}/" for period in periods],
         "  its credit": [f"/parties/{party}/credit/"],
-        "Run": [f"/runs/{run.id}/" for run in Run.objects.all()],
-        "Published and raw stacks": [f"/runs/stacks/{LAST_DATE}/"],
+        "Run": [f"/runs/{run.id}/" for run in runs],
+        "Two runs compared": [f"/runs/compare/?before={runs[0].id}&after={runs[-1].id}"],
+        "Published and raw stacks": [f"/runs/stacks/{day}/" for day in days],
         "Study": ["/studies/1/"],
-        **{name.title(): [f"/{name}/"] for name in ("runs", "studies", "notices", "coverage", "glossary")},
-        **{f"Worked case, {name}": [f"/cases/{name}/"] for name in ("p172", "p138", "p79", "p26", "pool")},
-        **{f"Admin, {name}": [f"/admin/market/{name}/"] for name in ("load", *LARGE_TABLES)},
+        "A study's period": [f"/studies/1/{LAST_DATE}/{number}/" for number in numbers],
+        "Notice": [f"/notices/{key}/" for key in read_board().notices],
+        "Demand control event": ["/notices/demand-control/SIM-1/"],
+        "Coverage, ten years": [f"/coverage/?{TEN_YEARS}"],
         "Admin, a search": [f"/admin/market/bidofferpair/?q={unit}+{day}" for day in days],
-        "Admin, statements": ["/admin/runs/statement/"],
+        **{f"/{path}/": [f"/{path}/"] for path in PLAIN_PAGES},
     }
 
 
@@ -148,35 +177,26 @@ def staff_cookies():
 
 
 def time_page(client, paths, count):
-    """The median and p95, in ms. Each request connects afresh, so that every worker warms up."""
+    """The first, the median and p95, in ms. Each request connects afresh, so that every worker warms up."""
     answers = (client.get(paths[index % len(paths)]) for index in range(WARMING_REQUESTS + count))
     timings = [1000 * answer.raise_for_status().elapsed.total_seconds() for answer in answers]
-    timings = timings[WARMING_REQUESTS:]
-    return statistics.median(timings), statistics.quantiles(timings, n=20, method="inclusive")[-1]
+    warm = timings[WARMING_REQUESTS:]
+    return timings[0], statistics.median(warm), statistics.quantiles(warm, n=20, method="inclusive")[-1]
 
 
 def measure(client, options):
-    report("An empty view, p95", time_page(client, ["/empty"], options.requests)[1], "ms")
+    _, baseline, _ = time_page(client, ["/glossary/"], options.requests)
+    report("The baseline: the glossary, which reads no market data", baseline, "ms")
     for name, paths in addresses().items():
         if re.search(options.only, name):
-            median, slow = time_page(client, paths, options.requests)
-            report(f"{name}, p95 (median {median:.0f})", slow, "ms", at_most=200)
-    figures = re.findall(rb'type="application/json">(.*?)</script>', client.get(TEN_YEARS).content)
+            first, median, slow = time_page(client, paths, options.requests)
+            label = (
+                f"{name:<42} first {first:>5.0f}, median {median:>4.0f} ({median / baseline:>4.1f} ×), p95"
+            )
+            report(label, slow, "ms", at_most=200)
+    page = client.get(f"/prices/?{TEN_YEARS}").content
+    figures = re.findall(rb'type="application/json">(.*?)</script>', page)
     report("Ten years: all its charts' data, uncompressed", sum(map(len, figures)) / 1000, "kB", at_most=300)
-
-
-@contextlib.contextmanager
-def site(kept_name):
-    with tempfile.TemporaryDirectory() as folder, served_installation(Path(folder) / "home") as installation:
-        if kept_name:
-            with psycopg.connect(DATABASE_URL, autocommit=True) as server:
-                if not server.execute("SELECT 1 FROM pg_database WHERE datname = %s", [kept_name]).fetchone():
-                    server.execute(f'CREATE DATABASE "{kept_name}"')
-            kept_url = urlsplit(DATABASE_URL)._replace(path=f"/{kept_name}").geturl()
-            installation.environment["DATABASE_URL"] = kept_url
-        os.environ.update(installation.environment, DJANGO_SETTINGS_MODULE="reporting.config.settings")
-        django.setup()
-        yield installation
 
 
 def main():
