@@ -5,8 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from reporting.dates import parse_settlement_date
-from reporting.errors import CashoutError
+from reporting.dates import check_date_order, parse_settlement_date
 from reporting.studies.saved_rules import find_rules
 from settlement.market import StackSource
 from settlement.rules import IN_FORCE, Rules
@@ -27,8 +26,7 @@ def add_date_range(parser: ArgumentParser) -> None:
 
 def date_range(options: dict[str, Any]) -> tuple[date, date]:
     first_date, last_date = options["first_date"], options["last_date"]
-    if last_date < first_date:
-        raise CashoutError(f"--to {last_date} is before --from {first_date}.")
+    check_date_order(first_date, last_date)
     return first_date, last_date
 
 

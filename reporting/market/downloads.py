@@ -22,6 +22,10 @@ SIMULATED_CODE = "SIMULATED"  # in metadata.datasets, where Elexon's schema allo
 RECOMPUTED_FIELD = "recomputed"
 FIGURES_HEADER = "Cashout-Figures"  # says which kind an answer holds, such as published or simulated
 
+# These are built whole before their first byte is sent, so go on even if the caller has left.
+# Ten years of prices are 175,000 rows.
+MOST_ROWS_SERVED = {"xlsx": 250_000, "parquet": 2_500_000}
+
 # Text that a spreadsheet would take for a formula. Apostrophes count too, so that the guard can be undone.
 _FORMULA_START = r"'*[=+\-@\t\r]"
 _FIXED_TIME = datetime(2001, 3, 27, tzinfo=UTC)  # so that the same rows always give the same bytes
@@ -46,6 +50,13 @@ def stream_download(frames: pl.DataFrame | Iterable[pl.DataFrame], format_name: 
 
 def write_download(frames: pl.DataFrame | Iterable[pl.DataFrame], format_name: str) -> bytes:
     return b"".join(stream_download(frames, format_name))
+
+
+def too_many_rows(format_name: str, row_count: int) -> str | None:
+    """Why the site will not serve so large a file, if it will not."""
+    if row_count <= (most := MOST_ROWS_SERVED.get(format_name, row_count)):
+        return None
+    return f"{format_name} is limited to {most:,} rows. Ask for fewer, or for csv or json."
 
 
 def guard_formulas(text: pl.Expr) -> pl.Expr:

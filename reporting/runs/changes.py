@@ -9,7 +9,7 @@ from django.db.models import Max, Q, QuerySet
 from reporting.database.frames import read_frame
 from reporting.market.datasets import Dataset
 from reporting.market.datasets.prices import SYSTEM_PRICES
-from reporting.market.models.base import DatasetChange, Row
+from reporting.market.models.base import CHANGED_ROWS, DatasetChange, Row
 from reporting.parties.rows import visible_to
 from reporting.runs.inputs import PRICE_SOURCES, RAW_PRICE_SOURCES, SOURCES, lookups_for
 from reporting.runs.models import Run, RunDay
@@ -18,11 +18,11 @@ from reporting.runs.verification import COMPARED
 from settlement.calendar import ONE_DAY, day_start
 from settlement.charges import reconcile
 from settlement.charges.columns import LINES
+from settlement.dust import DUST
 from settlement.market import StackSource
 from settlement.schema import PERIOD_KEY
 
 INPUT_CHANGE_COLUMNS = ["dataset", "row", "field", "before", "after"]
-_DUST = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def has_newer_inputs(days: QuerySet[RunDay]) -> bool:
     """Whether any load since a day's run has changed what its prices were worked out from."""
     settled = list(days.values_list("settlement_date", "run__as_of_load_id"))
     changes = DatasetChange.objects.filter(
-        Q(new__gt=0) | Q(revised__gt=0), load__gt=min((as_of for _, as_of in settled), default=0)
+        CHANGED_ROWS, load__gt=min((as_of for _, as_of in settled), default=0)
     )
     last_loads = dict(changes.values_list("dataset").annotate(Max("load_id")))
     from_raw_data = set(
@@ -101,7 +101,7 @@ def _price_changes(before_days: QuerySet[RunDay], after_days: QuerySet[RunDay]) 
         read_prices(days).select(*PERIOD_KEY, *COMPARED, "stack_source") for days in (before_days, after_days)
     )
     has_moved = [
-        ((pl.col(name) - pl.col(f"{name}_before")).abs() > _DUST).fill_null(True) for name in COMPARED
+        ((pl.col(name) - pl.col(f"{name}_before")).abs() > DUST).fill_null(True) for name in COMPARED
     ]
     both = after.join(before, on=PERIOD_KEY, how="full", coalesce=True, suffix="_before")
     return both.filter(pl.any_horizontal(has_moved)).sort(PERIOD_KEY)

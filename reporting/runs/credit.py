@@ -31,7 +31,7 @@ _ALLOCATION_INPUTS = ["units", "group_takes", "half_hourly_demand", "customer_co
 def assess_credit(as_of_date: date, parties: list[str], *, as_of_period: int | None = None) -> Credit:
     """Raises InputError where no Credit Assessment Price is held."""
     window = credit_window(as_of_date)
-    statements = read_statements(latest_days(window[0], as_of_date), parties)
+    statements = read_statements(latest_days(window[0], as_of_date, with_statements=True), parties)
     billed = statements.drop_nulls(["net", "imbalance_cashflow"])["settlement_date"].to_list()
     estimated = [
         day for day in window if billed.count(day) < len(parties) or run_date(day, RunType.II) > as_of_date

@@ -17,17 +17,35 @@ def visible_days() -> QuerySet[RunDay]:
     return RunDay.objects.filter(run__status=Status.COMPLETE)
 
 
-def latest_days(first_date: date, last_date: date) -> QuerySet[RunDay]:
-    """For each date, its day in the newest complete run under the rules in force."""
-    candidates = visible_days().filter(run__in_force=True, settlement_date__range=(first_date, last_date))
-    newest = candidates.values("settlement_date").annotate(newest=Max("id")).values("newest")
+def days_in_force(*, with_statements: bool = False) -> QuerySet[RunDay]:
+    """A run that a fault in party data left with prices alone must not hide the statements before it."""
+    days = visible_days().filter(run__in_force=True)
+    return days.filter(party_data_fault="") if with_statements else days
+
+
+def newest_of(days: QuerySet[RunDay]) -> QuerySet[RunDay]:
+    """One for each date."""
+    newest = days.values("settlement_date").annotate(newest=Max("id")).values("newest")
     return RunDay.objects.filter(id__in=newest)
 
 
-def find_day(day: date, run_id: int | None = None) -> RunDay | None:
+def latest_days(first_date: date, last_date: date, *, with_statements: bool = False) -> QuerySet[RunDay]:
+    """For each date, its day in the newest complete run under the rules in force."""
+    days = days_in_force(with_statements=with_statements)
+    return newest_of(days.filter(settlement_date__range=(first_date, last_date)))
+
+
+def find_day(day: date, run_id: int | None = None, *, with_statements: bool = False) -> RunDay | None:
     """The day in that run, or in the latest."""
-    days = latest_days(day, day) if run_id is None else visible_days().filter(run=run_id, settlement_date=day)
-    return days.select_related("run").first()
+    if run_id is None:
+        return latest_days(day, day, with_statements=with_statements).select_related("run").first()
+    return visible_days().filter(run=run_id, settlement_date=day).select_related("run").first()
+
+
+def is_followed_by_a_fault(run_day: RunDay) -> bool:
+    """Whether party data loaded since this run has kept the day's latest from making statements."""
+    latest = find_day(run_day.settlement_date)
+    return latest is not None and latest.id > run_day.id and bool(latest.party_data_fault)
 
 
 def latest_date_settled() -> date | None:

@@ -7,7 +7,7 @@ import polars as pl
 from reporting.market.datasets.prices import MARKET_INDEX, STACK, SYSTEM_PRICES
 from reporting.market.queries import earliest_date_held, latest_date_held
 from reporting.market.series import read_series
-from reporting.runs.queries import latest_date_settled, visible_days
+from reporting.runs.queries import days_in_force, latest_date_settled
 from reporting.runs.verification import COMPARED
 from settlement.pricing.periods import market_prices
 from settlement.rules import RuleSet
@@ -40,6 +40,6 @@ def with_market_prices(periods: pl.DataFrame, first_date: date, last_date: date)
 
 def latest_priced_date() -> date | None:
     """The last day that has a published price, or one recomputed under the rules in force."""
-    recomputed = visible_days().filter(run__in_force=True, prices__isnull=False).order_by("-settlement_date")
+    recomputed = days_in_force().filter(prices__isnull=False).order_by("-settlement_date")
     dates = [latest_date_held(SYSTEM_PRICES), recomputed.values_list("settlement_date", flat=True).first()]
     return max(filter(None, dates), default=None)

@@ -8,7 +8,7 @@ import polars as pl
 from django.db.models import Max, QuerySet
 
 from reporting.runs.models import RunDay, Statement
-from reporting.runs.queries import only, read_statements, visible_days
+from reporting.runs.queries import days_in_force, only, read_statements, visible_days
 from reporting.runs.summaries import describe_billing_prices
 from reporting.runs.workings import PERIODS, read_party_workings
 from settlement.charges import in_pounds, reconcile
@@ -43,7 +43,7 @@ def days_of_party(party: str, day: date) -> QuerySet[RunDay]:
 
 
 def last_statement_date(party: str | None = None) -> date | None:
-    statements = Statement.objects.filter(run_day__in=visible_days().filter(run__in_force=True))
+    statements = Statement.objects.filter(run_day__in=days_in_force())
     statements = statements if party is None else statements.filter(party=party)
     latest: date | None = statements.aggregate(latest=Max("settlement_date"))["latest"]
     return latest

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from django.db.models import Count, Max, Min, Q, Sum
 
-from reporting.errors import CashoutError
+from reporting.dates import check_date_order
 from reporting.market.datasets import DATASETS, Dataset, parties, units
 from reporting.market.datasets.prices import SYSTEM_PRICES
 from reporting.sync.feeds import FEEDS
@@ -98,8 +98,7 @@ def chosen_dates(first_date: date | None, last_date: date | None) -> tuple[date,
     """Either end alone stands for that one day."""
     if not (day := first_date or last_date):
         return None
-    if day > (last_date or day):
-        raise CashoutError(f"The range ends on {last_date}, before it starts on {first_date}.")
+    check_date_order(day, last_date or day)
     return day, last_date or day
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Max, Min, Q
+from django.db.models import Max, Min
 from django.urls import path, reverse
 from rest_framework import serializers
 
@@ -12,7 +12,7 @@ from reporting.api.v1.serializers import Document
 from reporting.api.versions import DataVersion
 from reporting.maintenance.retention import RAW_DATASETS
 from reporting.market.datasets import DATASETS, Dataset
-from reporting.market.models.base import DatasetChange
+from reporting.market.models.base import CHANGED_ROWS, DatasetChange
 from reporting.market.queries import earliest_date_held, latest_date_held
 from reporting.parties.access import Access
 
@@ -46,7 +46,7 @@ class CatalogueView(DocumentView):
         spans = DatasetChange.objects.values("dataset").annotate(
             first=Min("first_date"),
             last=Max("last_date"),
-            latest_load=Max("load", filter=Q(new__gt=0) | Q(revised__gt=0)),
+            latest_load=Max("load", filter=CHANGED_ROWS),
         )
         held = {span["dataset"]: dict(span) for span in spans}
         entries = [_describe(dataset, held.get(name, {})) for name, dataset in DATASETS.items()]

@@ -15,7 +15,7 @@ from reporting.api.v1.runs import RunSerializer
 from reporting.api.v1.serializers import Document, Parameters
 from reporting.api.versions import DataVersion
 from reporting.market.datasets import DATASETS
-from reporting.market.models.base import DatasetChange, Load
+from reporting.market.models.base import CHANGED_ROWS, DatasetChange, Load
 from reporting.market.queries import latest_load_id
 from reporting.parties.access import Access
 from reporting.runs.models import Run, Status
@@ -126,7 +126,7 @@ class FeedView(DocumentView):
 
     def _loads(self, cursor: Cursor, latest: int) -> Any:
         changes = DatasetChange.objects.filter(
-            Q(new__gt=0) | Q(revised__gt=0) | Q(outdated__gt=0),
+            CHANGED_ROWS | Q(outdated__gt=0),
             load__gt=cursor.load_id,
             load__lte=latest,
             dataset__in=self.asked.get("dataset", DATASETS),

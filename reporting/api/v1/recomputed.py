@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any, ClassVar
 
 import polars as pl
-from django.db.models import Max, QuerySet
+from django.db.models import QuerySet
 from django.urls import path
 from rest_framework.exceptions import NotFound, ValidationError
 
@@ -22,7 +22,7 @@ from reporting.parties.access import Access
 from reporting.runs import workings
 from reporting.runs.exports import export_prices, export_stack, public_name
 from reporting.runs.models import RunDay
-from reporting.runs.queries import only, read_prices, visible_days
+from reporting.runs.queries import days_in_force, newest_of, only, read_prices, visible_days
 from reporting.runs.verification import COMPARED, compare_prices, compare_stored_stacks
 from settlement.calendar import MOST_PERIODS, PERIOD_START
 from settlement.market import MarketInputs, price_market
@@ -43,21 +43,20 @@ class RunChoiceAsOf(RunChoice):
     as_of = TimeField(help_text="Only runs that had finished by this time.")
 
 
-def chosen_days(asked: Mapping[str, Any]) -> QuerySet[RunDay]:
+def chosen_days(asked: Mapping[str, Any], *, with_statements: bool = False) -> QuerySet[RunDay]:
     """At most one for each date, in order."""
     dates = asked["window"].dates if "window" in asked else asked["dates"]
-    days = visible_days()
     if "run" in asked and "as_of" in asked:
         raise ValidationError({"asOf": "Give this or run, not both."})
     if "run" in asked:
-        days = days.filter(run=complete_run(asked["run"]))
+        days = visible_days().filter(run=complete_run(asked["run"]))
     else:
-        days = days.filter(run__in_force=True)
+        days = days_in_force()
         days = days.filter(run__finished_at__lte=asked["as_of"]) if "as_of" in asked else days
         if not days.exists():
             raise NotFound("No run under the rules in force has finished.", "never_run")
-    newest = days.filter(settlement_date__range=dates).values("settlement_date").annotate(newest=Max("id"))
-    return RunDay.objects.filter(id__in=newest.values("newest")).order_by("settlement_date")
+        days &= days_in_force(with_statements=with_statements)
+    return newest_of(days.filter(settlement_date__range=dates)).order_by("settlement_date")
 
 
 def in_batches(days: QuerySet[RunDay]) -> list[QuerySet[RunDay]]:

@@ -74,7 +74,7 @@ class StatementListView(TableView):
             with_runs(
                 export_statements(read_statements(days, parties).sort("settlement_date", "party")), days
             )
-            for days in in_batches(chosen_days(self.asked))
+            for days in in_batches(chosen_days(self.asked, with_statements=True))
         )
 
 
@@ -83,7 +83,7 @@ def _party_day(address: Mapping[str, Any], asked: Mapping[str, Any]) -> PartyDay
         day = parse_settlement_date(address["date"])
     except ValueError as error:
         raise ValidationError({"date": str(error)}) from None
-    run_day = find_day(day, complete_run(asked["run"]).id if "run" in asked else None)
+    run_day = find_day(day, complete_run(asked["run"]).id if "run" in asked else None, with_statements=True)
     if party_day := run_day and read_party_day(run_day, address["party"]):
         return party_day
     raise NotFound(f"{address['party']} has no statement for {day}.")

@@ -23,14 +23,11 @@ from reporting.market.downloads import (
     RECOMPUTED_FIELD,
     SIMULATED_FIELD,
     stream_download,
+    too_many_rows,
 )
 from reporting.runs.exports import public_name
 
 Frames = Iterable[pl.DataFrame]
-
-# These are built whole before their first byte is sent, so go on even if the caller has left.
-# Ten years of prices are 175,000 rows.
-MOST_ROWS = {"xlsx": 250_000, "parquet": 2_500_000}
 
 
 def public_columns(types: Mapping[str, Any]) -> dict[str, Any]:
@@ -99,17 +96,16 @@ class TableView(ApiView):
 
 
 def _written(frames: Frames, format_name: str) -> Iterator[bytes]:
-    if format_name in MOST_ROWS:
-        frames = _capped(frames, format_name)
+    frames = _capped(frames, format_name)
     if format_name == "xlsx":  # far slower to write than to read, so counted first
         frames = list(frames)
     yield from stream_download(frames, format_name)
 
 
 def _capped(frames: Frames, format_name: str) -> Iterator[pl.DataFrame]:
-    most, row_count = MOST_ROWS[format_name], 0
+    row_count = 0
     for frame in frames:
-        if (row_count := row_count + frame.height) > most:
-            advice = "Ask for fewer, or use format=csv or format=json, which have no limit."
-            raise ValidationError({"format": f"{format_name} is limited to {most:,} rows. {advice}"})
+        row_count += frame.height
+        if refusal := too_many_rows(format_name, row_count):
+            raise ValidationError({"format": refusal})
         yield frame

@@ -66,7 +66,7 @@ class Acceptance(Segment, Row):
     settlement_date = models.DateField(db_index=True)
     first_period = models.PositiveSmallIntegerField()
     last_period = models.PositiveSmallIntegerField()
-    acceptance_number = models.BigIntegerField()
+    acceptance_number = models.BigIntegerField(db_index=True)
     accepted_at = models.DateTimeField(db_index=True)
     deemed_flag = models.BooleanField(default=False)
     so_flag = models.BooleanField("SO flag", default=False)

@@ -78,6 +78,11 @@ class PeriodRow(Row):
         indexes = [models.Index(fields=["settlement_date", "settlement_period"])]
 
 
+def indexed_by_publication() -> list[models.Index]:
+    """The indexes of a PeriodRow that Elexon's API also selects by the time of publication."""
+    return [*(index.clone() for index in PeriodRow._meta.indexes), models.Index(fields=["published_at"])]
+
+
 def one_standing_row_for(*key: str) -> list[models.BaseConstraint]:
     """A model's constraints. Its dataset reads the key from here."""
     standing = models.Q(superseded_by__isnull=True)

@@ -1,6 +1,6 @@
 from django.db import models
 
-from reporting.market.models.base import PeriodRow, one_standing_row_for
+from reporting.market.models.base import PeriodRow, indexed_by_publication, one_standing_row_for
 from settlement.schema import PERIOD_KEY
 
 
@@ -120,5 +120,6 @@ class LossOfLoad(PeriodRow):
 
     class Meta(PeriodRow.Meta):
         verbose_name = "loss of load forecast"
+        indexes = indexed_by_publication()
         # Each forecast of a period stands beside the earlier ones.
         constraints = one_standing_row_for(*PERIOD_KEY, "published_at")

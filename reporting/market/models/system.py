@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from reporting.market.models.base import PeriodRow, Row, one_standing_row_for
+from reporting.market.models.base import PeriodRow, Row, indexed_by_publication, one_standing_row_for
 from settlement.schema import PERIOD_KEY
 
 
@@ -30,6 +30,7 @@ class DemandForecast(PeriodRow):
 
     class Meta(PeriodRow.Meta):
         abstract = True
+        indexes = indexed_by_publication()
         # Each forecast of a period stands beside the earlier ones.
         constraints = one_standing_row_for(*PERIOD_KEY, "boundary", "published_at")
 
@@ -50,6 +51,7 @@ class FuelGeneration(PeriodRow):
 
     class Meta(PeriodRow.Meta):
         verbose_name_plural = "generation by fuel"
+        indexes = indexed_by_publication()
         constraints = one_standing_row_for(*PERIOD_KEY, "fuel_type")
 
 

@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
-from reporting.market.downloads import FORMATS, SIMULATED_FIELD, write_download
+from reporting.market.downloads import FORMATS, SIMULATED_FIELD, too_many_rows, write_download
 
 
 def download_response(
@@ -14,6 +14,8 @@ def download_response(
 ) -> HttpResponse:
     if file_format not in FORMATS:
         raise BadRequest(f"A download is one of {', '.join(FORMATS)}.")
+    if refusal := too_many_rows(file_format, rows.height):
+        raise BadRequest(refusal)
     if simulated:
         rows = rows.with_columns(pl.repeat(True, pl.len()).alias(SIMULATED_FIELD))
     return attachment(write_download(rows, file_format), name_parts, file_format, simulated=simulated)

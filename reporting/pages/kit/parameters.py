@@ -37,10 +37,10 @@ def number_parameter(request: HttpRequest, name: str) -> int | None:
     return int(text) if text else None
 
 
-def chosen_run_day(request: HttpRequest, day: date) -> RunDay | None:
+def chosen_run_day(request: HttpRequest, day: date, *, with_statements: bool = False) -> RunDay | None:
     """The day in the run that `?run=` names, or else in the latest."""
     run_id = number_parameter(request, "run")
-    run_day = find_day(day, run_id)
+    run_day = find_day(day, run_id, with_statements=with_statements)
     if run_id is not None and run_day is None:
         raise Http404(f"No complete run {run_id} covers {day}.")
     return run_day

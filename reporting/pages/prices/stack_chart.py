@@ -8,6 +8,7 @@ from reporting.pages.kit import formats
 from reporting.pages.kit.charts import Chart, Trace, axis, colour, label
 from reporting.pages.kit.scale import PriceScale
 from reporting.pages.prices.tagging import LAST_STEP, VOLUME_AFTER
+from settlement.dust import DUST
 
 
 class _Fate(NamedTuple):
@@ -41,7 +42,6 @@ _UNDECIDED = _Fate("Still in the stack", "blue", "", "accepted", pl.col("volume"
 _IN_NIV = [1, 2]
 _SETS_PRICE = 2
 _DE_MINIMIS = 4
-_DUST = 1e-9
 _ORIGIN = (
     pl.when("emergency_replacement_flag")
     .then(pl.lit("Emergency replacement"))
@@ -105,7 +105,7 @@ def _pieces(stack: pl.DataFrame, *, is_repriced: bool) -> pl.DataFrame:
     )
     expense = pl.when("is_bid").then(-pl.col("price")).otherwise("price")
     return (
-        parts.filter(pl.col("width").abs() > _DUST)
+        parts.filter(pl.col("width").abs() > DUST)
         .sort("is_bid", "fate", expense, "source_id", nulls_last=True)
         .with_columns(end=pl.col("width").cum_sum().over("is_bid"))
         .with_columns(start=pl.col("end") - pl.col("width"))

@@ -6,11 +6,10 @@ import polars as pl
 import pytest
 
 from reporting.api import batches, caching
-from reporting.api.v1 import tables
 from reporting.ingest.operations import load_file
 from reporting.maintenance.retention import prune
 from reporting.market.datasets import DATASETS, balancing, parties, prices, system, units
-from reporting.market.downloads import FORMATS
+from reporting.market.downloads import FORMATS, MOST_ROWS_SERVED
 from tests.reporting.api.insights.markets import acceptance, moment
 from tests.reporting.api.v1.callers import STRANGER, staff
 from tests.reporting.api.v1.markets import store_every_dataset
@@ -119,12 +118,12 @@ def test_the_catalogue_leaves_out_the_dates_that_retention_removed():
 @pytest.mark.usefixtures("small_batches")
 @pytest.mark.parametrize("file_format", ["xlsx", "parquet"])
 def test_a_file_that_is_built_whole_has_a_limit_above_ten_years_of_prices(file_format, monkeypatch):
-    assert tables.MOST_ROWS[file_format] >= 3653 * 48
-    monkeypatch.setitem(tables.MOST_ROWS, file_format, 7)
+    assert MOST_ROWS_SERVED[file_format] >= 3653 * 48
+    monkeypatch.setitem(MOST_ROWS_SERVED, file_format, 7)
     store(prices.SYSTEM_PRICES, *(price(1.0, period) for period in range(1, 9)))
     error = STRANGER.get(f"{PRICES}?format={file_format}").json()
     assert error["status"] == 400
-    assert "limited to 7 rows. Ask for fewer, or use format=csv or format=json" in error["message"]
+    assert "limited to 7 rows. Ask for fewer, or for csv or json" in error["message"]
     for allowed in (
         f"format={file_format}&from=2024-06-30T23:30Z",
         f"format={file_format}&aggregate=day",
