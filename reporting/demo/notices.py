@@ -14,6 +14,7 @@ from reporting.market.queries import read_rows
 from reporting.notices.instructions import operations
 from reporting.notices.instructions.pricing import proposed_replacements
 from reporting.notices.instructions.queries import read_cases
+from reporting.notices.instructions.wording import stamp
 from reporting.notices.steps import Role
 from settlement.calendar import ONE_DAY, PERIOD_LENGTH, UK_ZONE, period_at, period_start
 from settlement.schema import PERIOD_KEY
@@ -47,7 +48,7 @@ def _tight_evening(day: date) -> list[dict[str, Any]]:
     margin, capacity = "ELECTRICITY MARGIN NOTICE", "CAPACITY MARKET NOTICE"
     return [
         _warning(_at(day, 9), margin, f"Margins are tight {peak}.\nShortfall 900 MW."),
-        _warning(_at(day, 12), capacity, f"Commencement time of notice: {_stamp(_at(day, 16, 30))}"),
+        _warning(_at(day, 12), capacity, f"Commencement time of notice: {stamp(_at(day, 16, 30))}"),
         _warning(_at(day, 13), margin, f"The notice {peak} has been updated.\nShortfall 1,400 MW."),
         _warning(_at(day, 15), "HIGH RISK OF DEMAND REDUCTION", f"Demand may have to be cut {peak}."),
         _warning(_at(day, 17, 15), "DEMAND CONTROL IMMINENT", "Expect an instruction within 30 minutes."),
@@ -65,11 +66,9 @@ def _windy_night(day: date) -> list[dict[str, Any]]:
             _at(day, 10), "CONTROL ROOM MESSAGE", "A type of notice that is new to the site is still shown."
         ),
         _warning(_at(day, 18), "NRAPM", f"Too little plant can reduce its output {night}."),
+        _warning(_at(day, 21, 5), "OTHER", f"The system operator has issued {link} at {stamp(_at(day, 21))}"),
         _warning(
-            _at(day, 21, 5), "OTHER", f"The system operator has issued {link} at {_stamp(_at(day, 21))}"
-        ),
-        _warning(
-            _at(day, 23, 5), "OTHER", f"The system operator has cancelled {link} at {_stamp(_at(day, 23))}"
+            _at(day, 23, 5), "OTHER", f"The system operator has cancelled {link} at {stamp(_at(day, 23))}"
         ),
     ]
 
@@ -145,8 +144,4 @@ def _at(day: date, hour: int, minute: int = 0) -> datetime:
 
 
 def _window(start_at: datetime, end_at: datetime) -> str:
-    return f"from {_stamp(start_at)} to {_stamp(end_at)}"
-
-
-def _stamp(moment: datetime) -> str:
-    return f"{moment.astimezone(UK_ZONE):%H:%M %Z on %d/%m/%Y}"
+    return f"from {stamp(start_at)} to {stamp(end_at)}"

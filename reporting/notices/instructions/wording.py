@@ -12,21 +12,21 @@ WARNING_TYPE = "EMERGENCY INSTRUCTION"
 
 def announcement(bm_unit: str, issued_at: datetime) -> str:
     """The unit and the time, and no more, since the rest is not yet known."""
-    return f"The system operator has issued an Emergency Instruction to {bm_unit} at {_moment(issued_at)}."
+    return f"The system operator has issued an Emergency Instruction to {bm_unit} at {stamp(issued_at)}."
 
 
 def second_notice(progress: Progress) -> str:
     case, classed = progress.case, progress.details(steps.CLASSIFY)
     is_repeat = any(each.step == steps.PUBLISH_DETAILS.name and not each.reopens for each in progress.records)
     levels = (
-        f"{level['start_level']:,g} MW at {_moment(datetime.fromisoformat(level['start_at']))}, "
-        f"to {level['end_level']:,g} MW at {_moment(datetime.fromisoformat(level['end_at']))}"
+        f"{level['start_level']:,g} MW at {stamp(datetime.fromisoformat(level['start_at']))}, "
+        f"to {level['end_level']:,g} MW at {stamp(datetime.fromisoformat(level['end_at']))}"
         for level in progress.details(steps.ENTER_ACCEPTANCE)["levels"]
     )
     return "\n".join(
         [
             f"{'Corrected details' if is_repeat else 'Details'} of the Emergency Instruction "
-            f"to {case.bm_unit} at {_moment(case.issued_at)}.",
+            f"to {case.bm_unit} at {stamp(case.issued_at)}.",
             "",
             f"Acceptance {case.acceptance_number}:",
             *levels,
@@ -44,5 +44,6 @@ def _action(day: date, period: int, pair_number: int | None, volume: float, pric
     return f"Period {period} of {day:%d/%m/%Y}{pair}: {volume:,.3f} MWh {priced}"
 
 
-def _moment(moment: datetime) -> str:
+def stamp(moment: datetime) -> str:
+    """With its zone, so that it reads back the same in the hour that the clocks repeat."""
     return f"{moment.astimezone(UK_ZONE):%H:%M %Z on %d/%m/%Y}"
