@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from reporting.database.locks import exclusive_transaction
 from reporting.errors import CashoutError
 from reporting.notices.models import SiteNotice, StaffReading
-from reporting.notices.queries import read_board
+from reporting.notices.queries import find_notice
 from reporting.notices.reading import Act, Kind, Reading, read_warning
 from reporting.notices.roles import require
 from reporting.notices.threads import Notice
@@ -32,7 +32,7 @@ def write_notice(
     read = read_warning(warning_type, text, now)
     reading = replace(read, start_at=start_at or read.start_at, end_at=end_at or read.end_at)
     if follows:
-        kind = find_notice(follows).reading.kind if read.kind is Kind.OTHER else read.kind
+        kind = get_notice(follows).reading.kind if read.kind is Kind.OTHER else read.kind
         reading = replace(reading, kind=kind, act=Act.UPDATE if read.act is Act.ISSUE else read.act)
     with exclusive_transaction("notices"):
         repeats = SiteNotice.objects.filter(warning_type=warning_type, text=text, follows=follows)
@@ -57,18 +57,18 @@ def correct_reading(
     key: str, reading: Reading, *, reason: str, user: User, now: datetime, follows: str = ""
 ) -> StaffReading:
     require(user, "notices.add_staffreading")
-    find_notice(key)
+    get_notice(key)
     if follows == key:
         raise CashoutError("A notice cannot update or cancel itself.")
     if follows:
-        find_notice(follows)
+        get_notice(follows)
         if reading.act is Act.ISSUE:
             raise CashoutError("A notice that follows another is an update or a cancellation.")
     return _record_reading(key, reading, follows, reason, user, now)
 
 
-def find_notice(key: str) -> Notice:
-    found = read_board().notices.get(key)
+def get_notice(key: str) -> Notice:
+    found = find_notice(key)
     if found is None:
         raise CashoutError(f"There is no notice {key}.")
     return found[0]

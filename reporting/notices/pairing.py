@@ -31,9 +31,12 @@ def pair_notices(notices: Iterable[Notice]) -> list[Thread]:
     published = {notice.key: notice for notice in ordered}
     for notice in _after_those_they_follow(ordered, published):
         peers = recent[_family(notice)]
-        while peers and peers[0].first.published_at < notice.published_at - LONGEST_REACH:
+        # One that was published late must not put out of reach what the next ones need.
+        passed_at = min(_takes_effect_at(notice), notice.published_at) - LONGEST_REACH
+        while peers and peers[0].first.published_at < passed_at:
             peers.pop(0)
-        followed = [by_key[notice.follows]] if notice.follows in by_key else _find_followed(notice, peers)
+        in_reach = [each for each in peers if each.first.published_at >= notice.published_at - LONGEST_REACH]
+        followed = [by_key[notice.follows]] if notice.follows in by_key else _find_followed(notice, in_reach)
         for thread in followed:
             thread.notices.append(notice)
             _release(thread, notice)

@@ -1,8 +1,12 @@
-"""Notices, read and paired when they are asked for. Nothing derived is stored, so nothing can be stale."""
+"""Notices, read and paired when they are asked for. Nothing derived is stored, so nothing can be stale.
+
+A warning takes about a millisecond to read, and years hold thousands, so ask only for the months in question.
+"""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from datetime import MAXYEAR, MINYEAR, UTC, datetime, timedelta
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -30,6 +34,10 @@ _VERSION_QUERY = f"""
         (SELECT COUNT(*) FROM {StaffReading._meta.db_table})
 """
 _READINGS_KEPT = 30_000
+_KEY_TIME = "%Y%m%d-%H%M%S"
+
+Version = tuple[int | None, ...]
+Months = tuple[datetime | None, datetime | None]  # of publication; None leaves that end open
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +47,7 @@ class Board:
     threads: list[Thread]
     events: list[Event]
     loaded_source: Source
-    version: tuple[int | None, ...] = ()
+    version: Version = ()
 
     @cached_property
     def notices(self) -> dict[str, tuple[Notice, Thread]]:
@@ -50,7 +58,7 @@ class Board:
 
     @property
     def instructions(self) -> list[Thread]:
-        return [each for each in self.threads if each.kind is Kind.EMERGENCY_INSTRUCTION and each.is_issued]
+        return [each for each in self.threads if each.is_instruction]
 
     def in_force(self, now: datetime) -> list[Thread]:
         """The gravest first."""
@@ -64,15 +72,46 @@ class Board:
         return Source.SITE if event.entered else self.loaded_source
 
 
+class NewestNotices:
+    """Every notice, newest first. Only a slice that is taken is read, so it suits a paginator."""
+
+    def __init__(self) -> None:
+        self._version = _read_version()
+        self._held = _list_held(self._version)
+
+    def __len__(self) -> int:
+        return len(self._held)
+
+    def __getitem__(self, part: slice) -> list[tuple[Notice, Thread]]:
+        if not (held := self._held[part]):
+            return []
+        board = _read_board(self._version, _months_around(held[-1][0], held[0][0]))
+        return [board.notices[key] for _, key in held]
+
+
 def read_board(since: datetime | None = None, until: datetime | None = None) -> Board:
     """All that is held, or enough to tell what was in force between those times."""
+    return _read_board(_read_version(), _months_around(since, until))
+
+
+def find_notice(key: str) -> tuple[Notice, Thread] | None:
+    written_at = {each.key: each.written_at for each in SiteNotice.objects.only("written_at")}
+    published_at = written_at.get(key) or _time_in(key)
+    return read_board(published_at, published_at).notices.get(key) if published_at else None
+
+
+def _read_version() -> Version:
     with connection.cursor() as cursor:
         cursor.execute(_VERSION_QUERY, [WARNINGS.name, DEMAND_CONTROL.name, DEMAND_CONTROL_EVENTS.name])
-        version = cursor.fetchone()
-    # Whole months, so that many moments share one answer.
-    earliest = _month_start(since - LONGEST_REACH) if since else None
-    latest = _month_start(until + LONGEST_REACH + timedelta(days=31)) if until else None
-    return _read_board(version, earliest, latest)
+        return tuple(cursor.fetchone())
+
+
+def _months_around(since: datetime | None, until: datetime | None) -> Months:
+    """As far as pairing reaches. Whole months, so that many moments share one answer."""
+    return (
+        _month_start(since - LONGEST_REACH) if since else None,
+        _month_start(until + LONGEST_REACH + timedelta(days=31)) if until else None,
+    )
 
 
 def _month_start(moment: datetime) -> datetime:
@@ -85,40 +124,79 @@ def _month_start(moment: datetime) -> datetime:
 def forget_boards(**signal: Any) -> None:
     """Other processes go by the version. In this one, an id that was rolled back may come again."""
     _read_board.cache_clear()
+    _list_held.cache_clear()
+
+
+@lru_cache(maxsize=1)
+def _list_held(version: Version) -> list[tuple[datetime, str]]:
+    """Each notice's time and key, newest first. No text is read for its meaning."""
+    loaded = {(row[0], _key_of(*row)) for row in _warning_rows((None, None))}
+    return sorted(
+        [*loaded, *((each.written_at, each.key) for each in SiteNotice.objects.all())], reverse=True
+    )
 
 
 @lru_cache(maxsize=16)
-def _read_board(version: tuple[int | None, ...], earliest: datetime | None, latest: datetime | None) -> Board:
+def _read_board(version: Version, months: Months) -> Board:
     source = Source.SIMULATED if is_simulated() else Source.ELEXON
     corrections = {each.notice_key: each for each in StaffReading.objects.order_by("id")}
-    notices = [*_loaded_notices(source, earliest, latest), *_site_notices()]
+    own = _site_notices()
+    follows = {each.key: each.follows for each in own} | {
+        key: each.follows for key, each in corrections.items()
+    }
+    rows = (row for each in {months, *_months_tied_to(months, follows, own)} for row in _warning_rows(each))
+    # One warning can be held twice, from files that break its lines differently.
+    loaded = {notice.key: notice for notice in (_loaded_notice(source, *row) for row in rows)}
     entered = read_rows(DEMAND_CONTROL_EVENTS, withdrawn=False)
     published = read_rows(DEMAND_CONTROL)
     return Board(
-        pair_notices(_corrected(notice, corrections.get(notice.key)) for notice in notices),
+        pair_notices(_corrected(notice, corrections.get(notice.key)) for notice in [*loaded.values(), *own]),
         list_events(published, entered),
         source,
         version,
     )
 
 
-def _loaded_notices(source: Source, earliest: datetime | None, latest: datetime | None) -> list[Notice]:
-    """One warning can be held twice, from files that break its lines differently."""
-    bounds = {"published_at__gte": earliest, "published_at__lt": latest}
-    lookups: dict[str, Any] = {name: moment for name, moment in bounds.items() if moment}
+def _months_tied_to(months: Months, follows: dict[str, str], own: list[Notice]) -> set[Months]:
+    """Staff can tie a notice to one of any age. Read without it, an old instruction's update seems new."""
+    earliest, latest = months
+    written_at = {notice.key: notice.published_at for notice in own}
+    ties = [{key, followed} for key, followed in follows.items() if followed]
+    times = {key: at for tie in ties for key in tie if (at := written_at.get(key) or _time_in(key))}
+    inside = {key for key, at in times.items() if (earliest or at) <= at and not (latest and at >= latest)}
+    reached = set(inside)
+    while further := {key for tie in ties if tie & reached for key in tie} - reached:
+        reached |= further
+    return {_months_around(at, at) for key, at in times.items() if key in reached - inside}
+
+
+def _warning_rows(months: Months) -> Iterator[tuple[datetime, str, str]]:
+    bounds = zip(("published_at__gte", "published_at__lt"), months, strict=True)
+    lookups: dict[str, Any] = {name: moment for name, moment in bounds if moment}
     rows = read_rows(WARNINGS, columns=["published_at", "warning_type", "text"], **lookups).fill_null("")
-    notices = (_loaded_notice(source, *row) for row in rows.sort(rows.columns).iter_rows())
-    return list({notice.key: notice for notice in notices}.values())
+    return rows.sort(rows.columns).iter_rows()
+
+
+@lru_cache(maxsize=_READINGS_KEPT)
+def _key_of(published_at: datetime, warning_type: str, text: str) -> str:
+    """It comes from the content, so is the same in every database, whatever the order of loading."""
+    digest = hashlib.sha256(f"{on_one_line(warning_type).upper()}\n{on_one_line(text)}".encode()).hexdigest()
+    return f"{published_at:{_KEY_TIME}}-{digest[:10]}"
+
+
+def _time_in(key: str) -> datetime | None:
+    """None if it is not the key of a loaded warning."""
+    try:
+        moment = datetime.strptime(key.rpartition("-")[0], _KEY_TIME).replace(tzinfo=UTC)
+    except ValueError:
+        return None
+    return moment if MINYEAR < moment.year < MAXYEAR else None  # the months around it must exist
 
 
 @lru_cache(maxsize=_READINGS_KEPT)
 def _loaded_notice(source: Source, published_at: datetime, warning_type: str, text: str) -> Notice:
-    """Its key comes from its content, so is the same in every database, whatever the order of loading."""
-    digest = hashlib.sha256(f"{on_one_line(warning_type).upper()}\n{on_one_line(text)}".encode()).hexdigest()
-    key = f"{published_at:%Y%m%d-%H%M%S}-{digest[:10]}"
-    return Notice(
-        key, source, published_at, warning_type, text, read_warning(warning_type, text, published_at)
-    )
+    key, reading = _key_of(published_at, warning_type, text), read_warning(warning_type, text, published_at)
+    return Notice(key, source, published_at, warning_type, text, reading)
 
 
 def _site_notices() -> list[Notice]:

@@ -116,6 +116,10 @@ class Thread:
         return self.first.reading.act is not Act.CANCELLATION
 
     @property
+    def is_instruction(self) -> bool:
+        return self.kind is Kind.EMERGENCY_INSTRUCTION and self.is_issued
+
+    @property
     def span(self) -> tuple[datetime, datetime | None] | None:
         """The time that it speaks of. An instruction stops when cancelled; a warning's window stands."""
         if self.start_at is None:

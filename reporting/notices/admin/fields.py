@@ -1,12 +1,14 @@
 """Form fields that the notices' admin shares."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
 from django import forms
 
 from reporting.dates import EARLIEST_DATE, LATEST_DATE
-from reporting.notices.threads import Notice
+from reporting.notices.queries import NewestNotices, find_notice
+from reporting.notices.threads import Notice, Thread
 from settlement.calendar import UK_ZONE
 
 _MOST_NOTICES_OFFERED = 200
@@ -29,11 +31,14 @@ class MomentField(forms.DateTimeField):
         return moment
 
 
-def notice_choices(notices: list[Notice], *keys: str | None, blank: str) -> list[tuple[str, str]]:
-    """The first of them, and any that `keys` name however old."""
-    offered = [
-        each for index, each in enumerate(notices) if index < _MOST_NOTICES_OFFERED or each.key in keys
-    ]
+def offered_notices(key: str | None) -> list[tuple[Notice, Thread]]:
+    """The newest, and the one that `key` names however old."""
+    newest = NewestNotices()[:_MOST_NOTICES_OFFERED]
+    named = find_notice(key) if key and all(notice.key != key for notice, _ in newest) else None
+    return [*newest, named] if named else newest
+
+
+def notice_choices(notices: Iterable[Notice], *, blank: str) -> list[tuple[str, str]]:
     return [
         ("", blank),
         *(
@@ -41,6 +46,6 @@ def notice_choices(notices: list[Notice], *keys: str | None, blank: str) -> list
                 each.key,
                 f"{each.published_at.astimezone(UK_ZONE):%d %b %Y %H:%M}: {each.title} ({each.source_label})",
             )
-            for each in offered
+            for each in notices
         ),
     ]

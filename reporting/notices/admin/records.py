@@ -13,10 +13,10 @@ from django.utils import timezone
 from reporting.database.admin import ReadOnlyAdmin
 from reporting.notices import operations
 from reporting.notices.admin.base import AddOnlyAdmin
-from reporting.notices.admin.fields import MomentField, notice_choices
+from reporting.notices.admin.fields import MomentField, notice_choices, offered_notices
 from reporting.notices.demand_control import enter_event
 from reporting.notices.models import DemandControlEntry, Email, SiteNotice, StaffReading
-from reporting.notices.queries import read_board
+from reporting.notices.queries import find_notice
 
 _LONGEST_TEXT = 20_000
 
@@ -24,10 +24,9 @@ _LONGEST_TEXT = 20_000
 class _NamesNotices(forms.BaseForm):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        notices = [notice for notice, _ in read_board().notices.values()]
         for name in {"notice_key", "follows"} & self.fields.keys():
             field = self.fields[name]
-            choices = notice_choices(notices, self[name].value(), blank="None")
+            choices = notice_choices((each for each, _ in offered_notices(self[name].value())), blank="None")
             self.fields[name] = forms.ChoiceField(choices=choices, label=field.label, required=field.required)
 
 
@@ -48,8 +47,18 @@ class NoticeForm(_NamesNotices, forms.Form):
 class ReadingForm(_NamesNotices, forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = StaffReading
-        fields = ["notice_key", "kind", "act", "start_at", "end_at", "cancelled_at", "shortfall", "units"]
-        fields += ["follows", "reason"]
+        fields = [
+            "notice_key",
+            "kind",
+            "act",
+            "start_at",
+            "end_at",
+            "cancelled_at",
+            "shortfall",
+            "units",
+            "follows",
+            "reason",
+        ]
         field_classes = dict.fromkeys(["start_at", "end_at", "cancelled_at"], MomentField)
 
 
@@ -65,8 +74,8 @@ class EventForm(forms.ModelForm):  # type: ignore[type-arg]
             "estimates",
             "so_flag",
             "automatic",
+            "withdrawn",
         ]
-        fields += ["withdrawn"]
         field_classes = dict.fromkeys(["start_at", "end_at"], MomentField)
 
 
@@ -96,7 +105,7 @@ class StaffReadingAdmin(AddOnlyAdmin):
     )
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
-        found = read_board().notices.get(request.GET.get("notice", ""))
+        found = find_notice(request.GET.get("notice", ""))
         if found is None:
             return {}
         notice, _ = found

@@ -7,12 +7,11 @@ from django.http import QueryDict
 
 from reporting.dates import EARLIEST_DATE, LATEST_DATE
 from reporting.notices import steps
-from reporting.notices.admin.fields import MomentField, notice_choices
+from reporting.notices.admin.fields import MomentField, notice_choices, offered_notices
 from reporting.notices.instructions import operations, pricing, wording
 from reporting.notices.instructions.operations import Turn
 from reporting.notices.instructions.queries import Progress
 from reporting.notices.operations import MOST_MEGAWATTS
-from reporting.notices.queries import read_board
 from reporting.runs.queries import find_day
 from settlement.pricing.inputs import INSTRUCTION_KINDS
 from settlement.timetable import RunType
@@ -28,9 +27,13 @@ class AnnounceForm(forms.Form):
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        announcements = [thread.first for thread in reversed(read_board().instructions)]
         chosen = self.data.get("notice_key") or self.initial.get("notice_key")
-        choices = notice_choices(announcements, chosen, blank="No notice: publish one now")
+        announcements = [
+            notice
+            for notice, thread in offered_notices(chosen)
+            if notice is thread.first and thread.is_instruction
+        ]
+        choices = notice_choices(announcements, blank="No notice: publish one now")
         self.fields["notice_key"] = forms.ChoiceField(choices=choices, label="Announced in", required=False)
 
 

@@ -19,7 +19,7 @@ from reporting.notices.instructions import pricing, wording
 from reporting.notices.instructions.acceptances import store_acceptance
 from reporting.notices.instructions.queries import REPLACEMENT_COLUMNS, Progress, read_cases
 from reporting.notices.models import Case, StepRecord
-from reporting.notices.operations import find_notice, publish
+from reporting.notices.operations import get_notice, publish
 from reporting.notices.reading import Act, Kind, Reading
 from reporting.notices.roles import require
 from reporting.notices.steps import Step
@@ -59,7 +59,7 @@ def announce(bm_unit: str, issued_at: datetime, *, user: User, now: datetime, no
             stated = Reading(Kind.EMERGENCY_INSTRUCTION, start_at=issued_at, units=(bm_unit,))
             text = wording.announcement(bm_unit, issued_at)
             notice_key = publish(wording.WARNING_TYPE, text, stated, "", user=user, now=now).key
-        elif find_notice(notice_key).reading.kind is not Kind.EMERGENCY_INSTRUCTION:
+        elif get_notice(notice_key).reading.kind is not Kind.EMERGENCY_INSTRUCTION:
             raise CashoutError(f"Notice {notice_key} is not of an Emergency Instruction.")
         case = Case.objects.create(notice_key=notice_key, bm_unit=bm_unit, issued_at=issued_at)
         _record(Turn(case.pk, 1, user, now), steps.ANNOUNCE, {})
@@ -86,7 +86,7 @@ def publish_details(turn: Turn) -> None:
     with _taking(steps.PUBLISH_DETAILS, turn) as progress:
         case = progress.case
         stated = Reading(Kind.EMERGENCY_INSTRUCTION, Act.UPDATE)
-        if find_notice(case.notice_key).source is Source.SITE:  # Elexon's instruction keeps Elexon's times
+        if get_notice(case.notice_key).source is Source.SITE:  # Elexon's instruction keeps Elexon's times
             end_at = datetime.fromisoformat(progress.details(steps.ENTER_ACCEPTANCE)["end_at"])
             stated = Reading(stated.kind, stated.act, case.issued_at, end_at, units=(case.bm_unit,))
         text = wording.second_notice(progress)

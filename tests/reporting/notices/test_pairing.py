@@ -9,9 +9,10 @@ from reporting.errors import CashoutError
 from reporting.ingest.operations import load_file
 from reporting.market.datasets.notices import WARNINGS
 from reporting.market.queries import read_rows
+from reporting.notices import queries
 from reporting.notices.operations import correct_reading, write_notice
-from reporting.notices.queries import read_board
-from reporting.notices.reading import Act, Kind, Reading
+from reporting.notices.queries import NewestNotices, find_notice, read_board
+from reporting.notices.reading import Act, Kind, Reading, read_warning
 from reporting.notices.steps import Role
 from tests.reporting.notices.builders import member_of, store_warnings
 from tests.reporting.rows import NOW, at
@@ -83,6 +84,11 @@ def test_the_real_warnings_of_2025(client, tmp_path, seed):
         ),
         pytest.param(
             [issued(1, "A-1"), issued(2, "B-1"), cancelled(5, "A-1 and B-1")], [5, 5], id="two at once"
+        ),
+        pytest.param(
+            [issued(1, "A-1"), (at(2) + timedelta(days=40), *issued(2, "B-1")[1:]), cancelled(5, "A-1")],
+            [5, None],
+            id="another, announced weeks late, comes between",
         ),
         pytest.param([issued(1, "A-1"), cancelled(5, "the unit")], [5], id="unnamed, and only one"),
         pytest.param(
@@ -201,3 +207,37 @@ def test_the_recent_board_is_one_query_once_it_is_read(django_assert_num_queries
     assert len(read_board(at(9)).threads) == 1
     with django_assert_num_queries(1):
         assert len(read_board(at(10)).in_force(at(10))) == 1
+
+
+def test_an_update_to_an_old_instruction_does_not_put_it_back_in_force():
+    store_warnings(issued(1, "A-1"), cancelled(2, "A-1"))
+    operator, key = member_of(Role.SYSTEM_OPERATOR), read_board().threads[0].key
+    for days in (100, 200):  # the second follows the first
+        later = at(0) + timedelta(days=days)
+        key = write_notice("OTHER", f"More after {days} days", follows=key, user=operator, now=later).key
+        assert read_board(later).in_force(later) == []
+    assert (len(find_notice(key)[1].notices), find_notice(key)[1].cancelled_at) == (4, at(2))
+
+
+def test_a_notice_or_a_page_of_them_is_had_without_reading_other_years(monkeypatch):
+    noons = [datetime(year, 6, 30, 12, tzinfo=UTC) for year in range(2015, 2025)]
+    store_warnings(
+        *((noon, "NISM", text) for noon in noons for text in ("Tight tonight", "Tight\ntonight")),
+        *((noon + timedelta(hours=13), "NISM", "It has been cancelled") for noon in noons),
+    )
+    years = set()
+    queries._loaded_notice.cache_clear()
+    monkeypatch.setattr(queries, "read_warning", lambda *row: years.add(row[2].year) or read_warning(*row))
+    newest = NewestNotices()
+    (first, thread), (second, _) = newest[1:3]
+    assert (len(newest), newest[20:], years) == (20, [], {2023, 2024})
+    assert (first.published_at, second.reading.act, len(thread.notices)) == (noons[-1], Act.CANCELLATION, 2)
+    assert find_notice(first.key.replace("2024", "2016", 1))[1].cancelled_at == datetime(
+        2016, 7, 1, 1, tzinfo=UTC
+    )
+    assert years == {2016, 2023, 2024}
+
+
+@pytest.mark.parametrize("key", ["", "site-1", "20240701-120000-0", "00010101-000000-0", "99991231-235959-0"])
+def test_a_key_that_names_no_notice(key):
+    assert find_notice(key) is None
