@@ -4,10 +4,10 @@ from dataclasses import fields
 from datetime import datetime, timedelta
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from reporting.demo.simulator import SimulatedMarket
+from reporting.demo.simulator.chance import drift
 from reporting.market.datasets import Dataset, balancing, parties, prices, system
 from reporting.market.models.base import Load
 from reporting.market.operations import store_tables
@@ -70,14 +70,10 @@ def forecast_rows(whole_days: SimulatedMarket, *, now: datetime) -> Rows:
 
 
 def _frequency(market: SimulatedMarket) -> pl.DataFrame:
-    """A seeded wander about 50 Hz."""
+    """A wander about 50 Hz. It depends on the time alone, so a reading is the same whenever it is stored."""
     start_at, end_at = market.demand.select(start=PERIOD_START.min(), end=_PERIOD_END.max()).row(0)
     times = pl.datetime_range(start_at, end_at, _READINGS_APART, closed="left", eager=True)
-    wander = (
-        pl.Series(np.random.default_rng(0).normal(0, 0.5, len(times) + 300))
-        .ewm_mean(span=60)
-        .tail(len(times))
-    )
+    wander = 0.06 * drift(0, "frequency", times.dt.epoch("s").to_numpy() / 3600, cycle_hours=0.4)
     return pl.DataFrame({"measured_at": times, "frequency": (50 + wander).round(3)})
 
 

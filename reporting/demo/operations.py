@@ -2,6 +2,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
+import polars as pl
+
 from reporting.demo.market import (
     background_rows,
     corrected_meter,
@@ -15,7 +17,8 @@ from reporting.demo.simulator import DEMO_SIZE, simulate_market
 from reporting.parties.operations import create_login
 from reporting.runs.models import Run
 from reporting.runs.operations import start_run
-from settlement.calendar import PERIOD_LENGTH, period_at
+from reporting.sync.queries import price_freshness
+from settlement.calendar import ONE_DAY, PERIOD_LENGTH, period_at
 from settlement.rules import NamedRules
 from settlement.timetable import RunType
 
@@ -54,3 +57,20 @@ def build_demo(*, now: datetime, wait_for_run: Callable[[Run], None]) -> list[Lo
         Login("Staff", "staff", create_login("staff", administrator=True)),
         Login("Party", "party", create_login("party", party=DEMO_PARTY)),
     ]
+
+
+def advance_demo(*, now: datetime) -> None:
+    """Stores the periods that have ended since the last one held. Runs follow, as after any load."""
+    held_until = price_freshness(now).newest_at
+    if held_until is None or now < held_until + PERIOD_LENGTH:
+        return
+    first_date, last_date = period_at(held_until)[0], period_at(now - PERIOD_LENGTH)[0]
+    # From the day before, since CADL looks at the acceptances that run up to midnight.
+    market = simulate_market(DEMO_SIZE, first_date - ONE_DAY, last_date, seed=_SEED, until=now)
+    published = {
+        dataset: rows.filter(pl.col("settlement_date") >= first_date)
+        for dataset, rows in published_rows(market).items()
+    }
+    store_simulated(raw_rows(market) | background_rows(market) | published, "The simulator", now=now)
+    whole_days = simulate_market(DEMO_SIZE, first_date, last_date, seed=_SEED)
+    store_simulated(forecast_rows(whole_days, now=now), "Simulated forecasts", now=now)
