@@ -107,11 +107,12 @@ class Site:
     @contextlib.contextmanager
     def run_in_mid_course(self):
         """Its first and last days are stored, and the middle one is half written."""
-        with contextlib.ExitStack() as reader, self.gates_shut(RUNS, DAYS[1]):
+        with contextlib.ExitStack() as readers, self.gates_shut(RUNS, DAYS[1]):
             run = self.start("runs", runType="SF")
-            reader.enter_context(Reader(self, run))
+            reader = readers.enter_context(Reader(self, run))
             self.wait_for_days_done(run, 2)
             self.wait_for_held_tasks(1)
+            reader.look()  # its polls could all miss this moment
             yield run
 
     def start(self, kind, **asked):
@@ -172,9 +173,12 @@ class Reader:
             elif self.run in runs:
                 assert min(runs) == self.run  # a newer run may stand beside it, but no older one
 
+    def look(self):
+        for path in self.PATHS:
+            for chosen in ({}, {"run": self.run}):
+                with contextlib.suppress(httpx.HTTPError):  # it is refused until it is complete
+                    self.answers.append((path, bool(chosen), self.site.rows(path, **RANGE, **chosen)))
+
     def _poll(self):
         while not self.stopping.wait(0.2):
-            for path in self.PATHS:
-                for chosen in ({}, {"run": self.run}):
-                    with contextlib.suppress(httpx.HTTPError):  # it is refused until it is complete
-                        self.answers.append((path, bool(chosen), self.site.rows(path, **RANGE, **chosen)))
+            self.look()

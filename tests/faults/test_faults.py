@@ -14,7 +14,7 @@ from tests.faults import market
 from tests.faults.market import DAYS
 from tests.faults.site import RUNS, STUDIES, Reader, Site, Worker, thread_names
 from tests.processes import needs_servers
-from tests.servers import installation_on, own_servers
+from tests.servers import installation_on, own_servers, wait_until
 
 pytestmark = [needs_servers, pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")]
 
@@ -49,6 +49,13 @@ def undisturbed_study(site):
     return site.study_figures(site.start("studies", **STUDY))
 
 
+@pytest.fixture
+def sender(site):
+    with Celery(broker=site.queue.url(), set_as_current=False, fixups=[]) as app:
+        app.conf.broker_transport_options = {"global_keyprefix": "cashout:"}
+        yield app
+
+
 def test_the_workers_parent_has_started_none_of_polars_threads(site, undisturbed):
     assert [len(rows) for rows in undisturbed] == [3 * 48, 3 * 3]
     parent, children = site.worker.process.pid, site.worker.children()
@@ -74,6 +81,28 @@ def test_a_day_that_kills_its_worker_every_time_fails_its_run(site):
         site.worker.kill_children()
         assert site.outcome("runs", run) == "failed"
     assert "each time its worker died" in site.sql("SELECT error FROM runs_run WHERE id = %s", run)[0][0]
+
+
+def test_a_task_that_hangs_is_killed_and_done_again(site, sender, undisturbed):
+    def is_begun_again():
+        sender.send_task("maintenance.resume_work", queue="live")  # sooner than beat would
+        return site.sql("SELECT attempts > 1 FROM runs_runday WHERE run_id = %s", run)[0][0]
+
+    (stats,) = sender.control.inspect(limit=1, timeout=60).stats().values()
+    assert stats["pool"]["timeouts"][1] == 2 * 3600
+    with site.gates_shut(RUNS, DAYS[0]):
+        with site.worker.paused(), site.queue.connect() as queue:
+            wait_until(lambda: not queue.info()["blocked_clients"], "the worker's last poll to end")
+            run = site.start("runs", to=str(DAYS[0]))
+            # Its task is swapped for one with a second to live.
+            queue.delete("cashout:live")
+            (day_id,) = site.sql("SELECT id FROM runs_runday WHERE run_id = %s", run)[0]
+            sender.send_task("runs.settle_day", [day_id], queue="live", time_limit=1)
+        site.wait_for("attempts > 0 FROM runs_runday WHERE id = %s", day_id)
+        wait_until(is_begun_again, "a second attempt")
+    assert site.figures(run) == [
+        [row for row in rows if row["settlementDate"] == str(DAYS[0])] for rows in undisturbed
+    ]
 
 
 def test_redis_is_down_and_comes_back_empty(site, undisturbed, undisturbed_study):
@@ -102,10 +131,8 @@ def test_postgresql_is_restarted(site, undisturbed):
     assert (site.worker.process.pid, site.worker.process.poll()) == (worker_id, None)
 
 
-def test_tasks_are_delivered_twice(site, undisturbed):
-    sender = Celery(broker=site.queue.url(), set_as_current=False, fixups=[])
-    sender.conf.broker_transport_options = {"global_keyprefix": "cashout:"}
-    with sender, site.run_in_mid_course() as run:
+def test_tasks_are_delivered_twice(site, sender, undisturbed):
+    with site.run_in_mid_course() as run:
         for (day_id,) in site.sql("SELECT id FROM runs_runday WHERE run_id = %s", run):
             sender.send_task("runs.settle_day", [day_id], queue="live")
         # This is behind them in the queue, so by its end all three have been taken.

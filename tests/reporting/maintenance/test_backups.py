@@ -41,6 +41,7 @@ TABLES = [
 DOWNLOADS = [
     *(f"/api/v1/{table}&format={kind}" for table in TABLES for kind in ("csv", "parquet", "xlsx")),
     f"/api/v1/{PARTY_DAY}",
+    "/api/v1/warnings",
     "/api/v1/runs",
     "/api/v1/changes",
     "/bmrs/api/v1/balancing/settlement/system-prices/2024-07-01",
