@@ -1,14 +1,16 @@
 """Ties updates and cancellations to their notices. It depends on what is held, and not on when that came."""
 
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from operator import itemgetter
 
 from reporting.notices.reading import Act, Kind
 from reporting.notices.reading.units import identity
 from reporting.notices.threads import Notice, Thread
 
-# Nothing is taken to update or cancel a notice older than this, unless staff say so.
+# Nothing is taken to update or cancel a notice published further from it than this, unless staff say so.
 LONGEST_REACH = timedelta(days=30)
 # There is one of each for the whole system at a time, so a second for the same hours updates the first.
 _SYSTEM_WIDE = {
@@ -24,29 +26,34 @@ def pair_notices(notices: Iterable[Notice]) -> list[Thread]:
     """Oldest first. A cancellation that frees the units of several instructions is in the thread of each."""
     threads: list[Thread] = []
     by_key: dict[str, Thread] = {}
-    recent: defaultdict[tuple[object, ...], list[Thread]] = defaultdict(list)
+    families: defaultdict[tuple[object, ...], list[tuple[datetime, int]]] = defaultdict(list)
     ordered = sorted(
         notices, key=lambda each: (_takes_effect_at(each), list(Act).index(each.reading.act), each.key)
     )
     published = {notice.key: notice for notice in ordered}
     for notice in _after_those_they_follow(ordered, published):
-        peers = recent[_family(notice)]
-        # One that was published late must not put out of reach what the next ones need.
-        passed_at = min(_takes_effect_at(notice), notice.published_at) - LONGEST_REACH
-        while peers and peers[0].first.published_at < passed_at:
-            peers.pop(0)
-        in_reach = [each for each in peers if each.first.published_at >= notice.published_at - LONGEST_REACH]
-        followed = [by_key[notice.follows]] if notice.follows in by_key else _find_followed(notice, in_reach)
+        family = families[_family(notice)]
+        if notice.follows in by_key:
+            followed = [by_key[notice.follows]]
+        else:
+            followed = _find_followed(notice, [threads[index] for index in _in_reach(notice, family)])
         for thread in followed:
             thread.notices.append(notice)
             _release(thread, notice)
         if not followed:
             followed = [Thread([notice])]
             _release(followed[0], notice)
+            insort(family, (notice.published_at, len(threads)))
             threads += followed
-            peers += followed
         by_key[notice.key] = followed[0]
     return sorted(threads, key=lambda thread: (thread.first.published_at, thread.key))
+
+
+def _in_reach(notice: Notice, family: list[tuple[datetime, int]]) -> list[int]:
+    """`family` has each thread's time of publication and its index, by time. These come by index."""
+    first = bisect_left(family, notice.published_at - LONGEST_REACH, key=itemgetter(0))
+    end = bisect_right(family, notice.published_at + LONGEST_REACH, key=itemgetter(0))
+    return sorted(index for _, index in family[first:end])
 
 
 def _takes_effect_at(notice: Notice) -> datetime:

@@ -90,6 +90,11 @@ def test_the_real_warnings_of_2025(client, tmp_path, seed):
             [5, None],
             id="another, announced weeks late, comes between",
         ),
+        pytest.param(
+            [(at(1) + timedelta(days=40), *issued(1, "A-1")[1:]), cancelled(5, "A-1")],
+            [None],
+            id="out of reach",
+        ),
         pytest.param([issued(1, "A-1"), cancelled(5, "the unit")], [5], id="unnamed, and only one"),
         pytest.param(
             [issued(1, "A-1"), issued(2, "B-1"), cancelled(5, "the unit")], [None, None], id="unsure"
