@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import MAXYEAR, MINYEAR, UTC, datetime, timedelta
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, overload
 
 from django.db import connection
 from django.db.models.signals import post_save
@@ -82,7 +82,16 @@ class NewestNotices:
     def __len__(self) -> int:
         return len(self._held)
 
-    def __getitem__(self, part: slice) -> list[tuple[Notice, Thread]]:
+    def __iter__(self) -> Iterator[tuple[Notice, Thread]]:
+        return iter(self[:])
+
+    @overload
+    def __getitem__(self, part: int) -> tuple[Notice, Thread]: ...
+    @overload
+    def __getitem__(self, part: slice) -> list[tuple[Notice, Thread]]: ...
+    def __getitem__(self, part: int | slice) -> tuple[Notice, Thread] | list[tuple[Notice, Thread]]:
+        if isinstance(part, int):
+            return self[part : part + 1 or None][0]
         if not (held := self._held[part]):
             return []
         board = _read_board(self._version, _months_around(held[-1][0], held[0][0]))

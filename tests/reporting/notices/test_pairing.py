@@ -241,6 +241,8 @@ def test_a_notice_or_a_page_of_them_is_had_without_reading_other_years(monkeypat
         2016, 7, 1, 1, tzinfo=UTC
     )
     assert years == {2016, 2023, 2024}
+    assert [each.key for each, _ in newest] == list(read_board().notices)
+    assert newest[-1][0].published_at == noons[0]
 
 
 @pytest.mark.parametrize("key", ["", "site-1", "20240701-120000-0", "00010101-000000-0", "99991231-235959-0"])
