@@ -4,7 +4,7 @@ A warning takes about a millisecond to read, and years hold thousands, so ask on
 """
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import MAXYEAR, MINYEAR, UTC, datetime, timedelta
 from functools import cached_property, lru_cache
@@ -72,7 +72,7 @@ class Board:
         return Source.SITE if event.entered else self.loaded_source
 
 
-class NewestNotices:
+class NewestNotices(Sequence[tuple[Notice, Thread]]):
     """Every notice, newest first. Only a slice that is taken is read, so it suits a paginator."""
 
     def __init__(self) -> None:
