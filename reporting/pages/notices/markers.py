@@ -22,7 +22,7 @@ class _Style(NamedTuple):
     symbol: str
 
 
-_WARNING = _Style("Warning", "yellow", "triangle-down")
+_WARNING = _Style("Warning", "yellow", "star")  # a triangle is a price beyond the scale
 _INSTRUCTION = _Style("Emergency Instruction", "red", "x")
 _DEMAND_CONTROL = _Style("Demand control", "pink", "square")
 _MOST_BANDS = 60  # Plotly draws shapes slowly, and over a long range they are too thin to see

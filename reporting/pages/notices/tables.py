@@ -1,3 +1,4 @@
+from textwrap import shorten
 from typing import Any
 
 import polars as pl
@@ -34,7 +35,7 @@ def notice_table(rows: pl.DataFrame, search: dict[str, Any]) -> Table:
         rows,
         columns,
         api_url=with_query(api_url("warnings"), **search),
-        row_class=lambda row: "marked" if row["status"] == Status.IN_FORCE else "",
+        row_class=lambda row: "in-force" if row["status"] == Status.IN_FORCE else "",
         when_empty="No notice matches. Store Elexon’s with cashout load or cashout sync.",
     )
 
@@ -42,8 +43,7 @@ def notice_table(rows: pl.DataFrame, search: dict[str, Any]) -> Table:
 def _opening(text: str) -> str:
     """Most begin with a line that names the sender, which tells one from another least."""
     sender, _, rest = text.partition("\n")
-    words = " ".join((rest if rest and sender.startswith("From") else text).split())
-    return words if len(words) <= _OPENING_LENGTH else f"{words[:_OPENING_LENGTH]}…"
+    return shorten(rest if rest and sender.startswith("From") else text, _OPENING_LENGTH, placeholder="…")
 
 
 def event_table(rows: pl.DataFrame) -> Table:
@@ -86,8 +86,8 @@ def period_table(periods: pl.DataFrame, *more: Column) -> Table:
 
 
 UNITS_ACTIONS = [
-    volume_column("volume", "Accepted from its units"),
-    volume_column("pricing_volume", "Of which set the price"),
+    volume_column("volume", "Accepted from its units, net"),
+    volume_column("pricing_volume", "Their volume that set the price"),
 ]
 EVENT_EFFECT = [
     volume_column("volume", "Estimated volume"),

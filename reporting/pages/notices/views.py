@@ -3,7 +3,6 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import BadRequest
-from django.core.paginator import Paginator
 from django.http import Http404
 from django.utils import timezone
 
@@ -20,12 +19,12 @@ from reporting.pages.kit.parameters import date_parameter
 from reporting.pages.kit.tables import Table
 from reporting.pages.kit.views import Page
 from reporting.pages.notices import tables
+from reporting.pages.paging import chosen_page
 from reporting.parties.access import Access
 from reporting.runs.queries import preceding_run
 from settlement.calendar import ONE_DAY, day_start, period_at
 from settlement.rules import DemandControl, NamedRules
 
-_NOTICES_PER_PAGE = 100
 _ANY = ("", "Any")
 
 
@@ -63,10 +62,8 @@ class NoticeListPage(_NoticesPage):
             end_at=day_start(last_date + ONE_DAY) if last_date else None,
         )
         board, now = read_board(), timezone.now()
-        found = find_notices(board, search, now)
-        page = Paginator(found, _NOTICES_PER_PAGE).get_page(self.request.GET.get("page"))
+        page, shown = chosen_page(self.request, find_notices(board, search, now))
         asked = {name: value for name, value in form.cleaned_data.items() if value}
-        shown = found if "download" in self.request.GET else list(page)
         return {
             "form": form,
             "page": page,
@@ -86,7 +83,6 @@ class NoticePage(_NoticesPage):
             raise Http404("There is no such notice.")
         notice, thread = board.notices[address["key"]]
         cases = read_cases(notice_key__in=[each.key for each in thread.notices])
-        corrections = [(progress, _correction(progress)) for progress in cases]
         return {
             "notice": notice,
             "thread": thread,
@@ -94,8 +90,7 @@ class NoticePage(_NoticesPage):
             "is_instruction": thread.kind is Kind.EMERGENCY_INSTRUCTION,
             "timeline": _timeline(thread, cases),
             "cases": cases,
-            "corrections": corrections,
-            **{each["table"].key: each["table"] for _, each in corrections if each},  # for their downloads
+            "corrections": [(progress, _correction(progress)) for progress in cases],
             **_periods(thread, now),
         }
 

@@ -42,7 +42,7 @@ def run_table(runs: list[Run]) -> Table:
         Column("first_date", "From", formats.day),
         Column("last_date", "To", formats.day),
         Column("rules", "Rules"),
-        Column("status", "Status"),
+        Column("status", "Status", str.capitalize),
         Column("started_at", "Started", formats.moment),
     ]
     return Table(

@@ -1,12 +1,12 @@
 from typing import Any
 
 from django.core.exceptions import BadRequest
-from django.core.paginator import Paginator
-from django.shortcuts import get_object_or_404
+from django.http import Http404
 
 from reporting.market.series import kept_until_changed
 from reporting.pages.kit.parameters import chosen_run_day, number_parameter
 from reporting.pages.kit.views import Page
+from reporting.pages.paging import chosen_page
 from reporting.pages.runs import tables
 from reporting.parties.access import Access, visible_parties
 from reporting.runs.changes import compare_runs
@@ -16,9 +16,14 @@ from reporting.runs.queries import preceding_run
 from reporting.runs.summaries import summarise_run
 from reporting.runs.verification import compare_stored_stacks
 
-_RUNS_PER_PAGE = 100
 # It takes all of a day's raw data.
 _compare_stacks = kept_until_changed(SOURCES.values(), most=4)(compare_stored_stacks)
+
+
+def _run_numbered(run_id: int) -> Run:
+    if run := Run.objects.select_related("as_of_load").filter(id=run_id).first():
+        return run
+    raise Http404(f"There is no run {run_id}.")
 
 
 class _RunsPage(Page):
@@ -30,15 +35,15 @@ class RunListPage(_RunsPage):
     template_name = "runs/list.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        page = Paginator(Run.objects.order_by("-id"), _RUNS_PER_PAGE).get_page(self.request.GET.get("page"))
-        return {"page": page, "run_table": tables.run_table(list(page))}
+        page, runs = chosen_page(self.request, Run.objects.order_by("-id"))
+        return {"page": page, "run_table": tables.run_table(runs)}
 
 
 class RunPage(_RunsPage):
     template_name = "runs/run.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        run = get_object_or_404(Run.objects.select_related("as_of_load"), id=address["run_id"])
+        run = _run_numbered(address["run_id"])
         if run.status != Status.COMPLETE:
             return {"run": run}
         return {
@@ -69,7 +74,9 @@ class ComparisonPage(_RunsPage):
     def _run(self, name: str) -> Run:
         if (run_id := number_parameter(self.request, name)) is None:
             raise BadRequest("Name two runs to compare, as before and after.")
-        return get_object_or_404(Run, id=run_id, status=Status.COMPLETE)
+        if (run := _run_numbered(run_id)).status != Status.COMPLETE:
+            raise Http404(f"{run} is not complete, so it has no results to compare.")
+        return run
 
 
 class StackComparisonPage(_RunsPage):

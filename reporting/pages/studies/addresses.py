@@ -2,8 +2,7 @@
 
 from datetime import date
 
-from django.http import HttpRequest
-from django.shortcuts import get_object_or_404
+from django.http import Http404, HttpRequest
 from django.urls import reverse
 
 from reporting.pages.kit.api_links import api_url
@@ -14,10 +13,18 @@ from reporting.studies.models import BASELINE, Study, Variant
 _FIRST = BASELINE + 1
 
 
+def study_numbered(study_id: int) -> Study:
+    if study := Study.objects.filter(id=study_id).first():
+        return study
+    raise Http404(f"There is no study {study_id}.")
+
+
 def chosen_variant(request: HttpRequest, study: Study) -> Variant:
     position = number_parameter(request, "variant")
     what_ifs = study.variants.exclude(position=BASELINE)
-    return get_object_or_404(what_ifs, position=_FIRST if position is None else position)
+    if variant := what_ifs.filter(position=_FIRST if position is None else position).first():
+        return variant
+    raise Http404(f"{study} has no variant {position}.")
 
 
 def variant_url(study: Study, position: int, day: date | None = None) -> str:

@@ -1,6 +1,6 @@
 import polars as pl
 
-from reporting.pages.kit.charts import Chart, Trace, axis, colour, label
+from reporting.pages.kit.charts import PRICE_HOVER, Chart, Trace, axis, bars, colour, label
 from reporting.pages.studies.addresses import variant_url
 from reporting.pages.studies.tables import sides_shown
 from reporting.pages.studies.timeline import timeline
@@ -16,7 +16,7 @@ _LINE_HUES = dict(zip(LINES, ("green", "blue", "pink", "yellow", "orange", "sky"
 _MOST_PARTIES = 30
 
 
-def price_chart(variant: Variant, prices: pl.DataFrame) -> Chart:
+def price_chart(variant: Variant, prices: pl.DataFrame, *, full_scale: bool) -> Chart:
     times, sides = timeline(variant, prices), sides_shown(prices)
     if (prices["baseline_system_buy_price"] == prices["baseline_system_sell_price"]).all():
         traces = [times.line("baseline_system_buy_price", "Baseline price", "grey")]
@@ -30,14 +30,11 @@ def price_chart(variant: Variant, prices: pl.DataFrame) -> Chart:
             times.line(f"system_{side}_price", f"What-if {title}", SIDE_HUES[side]),
             times.line(f"{side}_change", f"Change in {title}", SIDE_HUES[side], yaxis="y2", showlegend=False),
         ]
-    layout = {
-        "hovermode": "x unified",
-        "xaxis": times.xaxis | {"anchor": "y2"},
-        "yaxis": axis("£/MWh", domain=[0.38, 1]),
-        "yaxis2": axis("Change, £/MWh", domain=[0, 0.32]),
-    }
+    axes = {"yaxis": axis("£/MWh", domain=[0.38, 1]), "yaxis2": axis("Change, £/MWh", domain=[0, 0.3])}
     summary = f"Prices recomputed under {variant.name} and under {variant.study.against}, and the difference."
-    return Chart("price-chart", "Prices under both sets of rules", summary, traces, layout)
+    return times.chart(
+        "price-chart", "Prices under both sets of rules", summary, traces, full_scale=full_scale, **axes
+    )
 
 
 def gain_chart(gains: pl.DataFrame) -> Chart | None:
@@ -50,12 +47,9 @@ def gain_chart(gains: pl.DataFrame) -> Chart | None:
 
     def trace(column: str, name: str, **style: object) -> Trace:
         amounts = most[column].cast(pl.Float64).to_list()
-        return {"x": parties, "y": amounts, "name": name, "hovertemplate": "£%{y:,.2f}", **style}
+        return {"x": parties, "y": amounts, "name": name, "hovertemplate": PRICE_HOVER, **style}
 
-    traces = [
-        trace(line, LINE_TITLES[line], type="bar", marker={"color": colour(_LINE_HUES[line])})
-        for line in lines
-    ]
+    traces = [trace(line, LINE_TITLES[line], **bars(_LINE_HUES[line])) for line in lines]
     traces.append(
         trace("gain", "Gain", mode="markers", marker={"color": colour("text"), "symbol": "diamond"})
     )
@@ -79,7 +73,7 @@ def sweep_chart(study: Study, measures: pl.DataFrame) -> Chart:
             "x": [label(value) for value in rows["swept_value"]],
             "meta": {"links": [f"{variant_url(study, position)}#detail" for position in rows["position"]]},
         }
-        price = {"hovertemplate": "£%{y:,.2f}"}
+        price = {"hovertemplate": PRICE_HOVER}
         styles: dict[str, Trace] = {
             "mean": {"name": f"Mean {title}", "mode": "lines+markers", "line": {"color": hue}, **price},
             "baseline_mean": {
@@ -100,6 +94,7 @@ def sweep_chart(study: Study, measures: pl.DataFrame) -> Chart:
     parameter = parameter_title(PARAMETERS[study.swept_parameter])
     layout = {
         "hovermode": "x unified",
+        "bargap": 0.7,
         "xaxis": axis(parameter, type="category", anchor="y2"),
         "yaxis": axis("£/MWh", domain=[0.38, 1]),
         "yaxis2": axis("Periods moved", domain=[0, 0.32]),

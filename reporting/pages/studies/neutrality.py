@@ -24,12 +24,14 @@ _GROUPS = {
 }
 
 
-def public_analyses(variant: Variant, prices: pl.DataFrame, is_charted: pl.Expr) -> dict[str, Any]:
+def public_analyses(
+    variant: Variant, prices: pl.DataFrame, is_charted: pl.Expr, *, full_scale: bool
+) -> dict[str, Any]:
     if prices.is_empty():
         return {}
     charted = prices.filter(is_charted)
     return {
-        "neutral_chart": _neutral_chart(variant, charted) if charted.height else None,
+        "neutral_chart": _neutral_chart(variant, charted, full_scale=full_scale) if charted.height else None,
         "neutral_table": _neutral_table(variant, prices),
         "neutral_day_table": _neutral_day_table(variant, prices),
         "published_count": prices.filter(price_source="published").height,
@@ -48,7 +50,7 @@ def party_analyses(variant: Variant, parties: list[str] | None) -> dict[str, Any
     return analyses
 
 
-def _neutral_chart(variant: Variant, prices: pl.DataFrame) -> Chart:
+def _neutral_chart(variant: Variant, prices: pl.DataFrame, *, full_scale: bool) -> Chart:
     times = timeline(variant, prices)
     traces = [
         *(
@@ -57,9 +59,10 @@ def _neutral_chart(variant: Variant, prices: pl.DataFrame) -> Chart:
         ),
         times.line("neutral_price", "Neutral Price", "green"),
     ]
-    layout = {"hovermode": "x unified", "xaxis": times.xaxis, "yaxis": axis("£/MWh")}
     summary = f"The Neutral Price beside SBP and SSP, under {variant.name}."
-    return Chart("neutral-chart", "The Neutral Price", summary, traces, layout)
+    return times.chart(
+        "neutral-chart", "The Neutral Price", summary, traces, full_scale=full_scale, yaxis=axis("£/MWh")
+    )
 
 
 def _neutral_table(variant: Variant, prices: pl.DataFrame) -> Table:

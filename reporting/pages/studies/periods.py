@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.utils.http import urlencode
 
 from reporting.pages.kit.parameters import require_period, wants_full_scale
@@ -12,12 +12,12 @@ from reporting.pages.kit.views import Page
 from reporting.pages.prices.explanation import explain
 from reporting.pages.prices.stack_chart import stack_chart
 from reporting.pages.prices.tables import stack_table
-from reporting.pages.studies.addresses import chosen_variant, variant_url
+from reporting.pages.studies.addresses import chosen_variant, study_numbered, variant_url
 from reporting.parties.access import Access
 from reporting.runs.periods import PricedPeriod
 from reporting.studies.days import choices_of
 from reporting.studies.forms import RulesForm
-from reporting.studies.models import Status, Study
+from reporting.studies.models import Status
 from reporting.studies.periods import price_period
 from reporting.studies.queries import SIDES, baseline_of
 from settlement.errors import RulesError
@@ -62,9 +62,9 @@ class StudyPeriodPage(Page):
     def context(self, **address: Any) -> dict[str, Any]:
         day, period = address["day"], address["period"]
         require_period(day, period)
-        study = get_object_or_404(
-            Study, id=address["study_id"], status=Status.COMPLETE, days__settlement_date=day
-        )
+        study = study_numbered(address["study_id"])
+        if study.status != Status.COMPLETE or not study.days.filter(settlement_date=day).exists():
+            raise Http404(f"{study} has no results for {day}.")
         variant = chosen_variant(self.request, study)
         rules = [baseline_of(study), variant]
         priced = price_period(day, period, rules, as_of=study.as_of_load_id, choices=choices_of(study))

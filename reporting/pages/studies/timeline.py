@@ -1,19 +1,20 @@
 """The time axis of a study's charts: each period of a short range, and each day's mean of a long one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
 
-from reporting.pages.kit.charts import Trace, axis, colour
+from reporting.pages.kit.charts import PRICE_HOVER, Chart, Trace, date_axis, line, series
+from reporting.pages.kit.scale import PriceScale
+from reporting.pages.kit.time_axis import TimeAxis
 from reporting.pages.studies.addresses import study_period_url, variant_url
 from reporting.studies.models import Variant
-from settlement.calendar import ONE_DAY, days_between, period_count_of, periods_of
+from settlement.calendar import days_between
 from settlement.schema import PERIOD_KEY
 
-MOST_DAYS_BY_PERIOD = 14
+_MOST_DAYS_BY_PERIOD = 14
 _DAY = "settlement_date"
-_DAY_MILLISECONDS = ONE_DAY.total_seconds() * 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,57 +22,50 @@ class Timeline:
     rows: pl.DataFrame  # with x; a time that has no figures is there too, so that a line breaks at it
     is_daily: bool
     xaxis: dict[str, Any]
-    links: list[str | None]
+    links: dict[str, str]  # by x
 
     def line(self, column: str, name: str, hue: str, *, dash: str = "solid", **options: Any) -> Trace:
-        """Days have markers as well, since one with no neighbours would make no line."""
-        trace = {
-            "x": self.rows["x"].to_list(),
-            "y": self.rows[column].round(2).to_list(),
-            "name": name,
-            "mode": "lines+markers" if self.is_daily or self.rows[column].count() < 2 else "lines",
-            "line": {
-                "color": colour(hue),
-                "dash": dash,
-                "width": 1.5,
-                "shape": "linear" if self.is_daily else "hvh",
-            },
-            "marker": {"size": 3},
-            "hovertemplate": "£%{y:,.2f}",
+        style = line(hue, dash=dash, shape="linear" if self.is_daily else "hvh", width=1.5)
+        return series(name, self.rows[column], PRICE_HOVER, x=self.rows["x"].to_list(), **style, **options)
+
+    def chart(
+        self, key: str, title: str, summary: str, traces: list[Trace], *, full_scale: bool, **axes: Any
+    ) -> Chart:
+        """`axes` has `yaxis` and perhaps `yaxis2`. Each is fitted to the usual values of its own lines."""
+        layout = {
+            "hovermode": "x unified",
             "meta": {"links": self.links},
+            "xaxis": self.xaxis | ({"anchor": "y2"} if "yaxis2" in axes else {}),
+            **axes,
         }
-        if not self.is_daily:
-            trace |= {
-                "customdata": self.rows["settlement_period"].to_list(),
-                "hovertemplate": "£%{y:,.2f} in period %{customdata}",
-            }
-        return trace | options
+        chart = Chart(key, f"{title}, each day’s mean" if self.is_daily else title, summary, traces, layout)
+        for name in () if full_scale else axes:
+            chart = self._fitted(chart, name)
+        return chart
+
+    def _fitted(self, chart: Chart, axis_name: str) -> Chart:
+        reference = axis_name.replace("axis", "")
+        points = pl.concat(
+            self.rows.select("x", y=pl.Series(trace["y"], dtype=pl.Float64))
+            for trace in chart.traces
+            if trace.get("yaxis", "y") == reference
+        ).unique()
+        if (scale := PriceScale.fit(points["y"])) is None:
+            return chart
+        marks = scale.marks(points["x"], points["y"]) | {"yaxis": reference, "showlegend": False}
+        layout = chart.layout | {axis_name: chart.layout[axis_name] | scale.axis_range}
+        return replace(chart, traces=[*chart.traces, marks], layout=layout, is_clipped=True)
 
 
 def timeline(variant: Variant, periods: pl.DataFrame) -> Timeline:
     """`periods` is in order, and has at least one row."""
     days = days_between(periods[_DAY][0], periods[_DAY][-1])
-    dated = {"type": "date", "hoverformat": "%a %-d %b %Y"}
-    if len(days) > MOST_DAYS_BY_PERIOD:
+    if len(days) > _MOST_DAYS_BY_PERIOD:
         means = periods.group_by(_DAY).agg(pl.col(pl.Float64).mean())
         rows = pl.DataFrame({_DAY: days}).join(means, on=_DAY, how="left", maintain_order="left")
-        links: list[str | None] = [
-            f"{variant_url(variant.study, variant.position, day)}#detail" for day in days
-        ]
-        xaxis = axis("Each settlement day’s mean", **dated)
-        return Timeline(rows.with_columns(x=pl.col(_DAY).cast(pl.String)), True, xaxis, links)
-
-    rows = periods_of(days).join(
-        periods.with_columns(is_held=True), on=PERIOD_KEY, how="left", maintain_order="left"
-    )
-    links = [
-        study_period_url(variant, day, period) if is_held else None
-        for day, period, is_held in rows.select(*PERIOD_KEY, "is_held").iter_rows()
-    ]
-    if len(days) == 1:
-        return Timeline(rows.with_columns(x="settlement_period"), False, axis("Period"), links)
-    # Periods are spread evenly over their day, since two share a clock time when the clocks go back.
-    minutes = (pl.col("settlement_period") - 1) * 24 * 60 // period_count_of(pl.col(_DAY))
-    moment = pl.col(_DAY).cast(pl.Datetime) + pl.duration(minutes=minutes)
-    xaxis = axis("Each period of each settlement day", dtick=_DAY_MILLISECONDS, tickformat="%-d %b", **dated)
-    return Timeline(rows.with_columns(x=moment.dt.to_string("%F %R")), False, xaxis, links)
+        links = {str(day): f"{variant_url(variant.study, variant.position, day)}#detail" for day in days}
+        return Timeline(rows.with_columns(x=_DAY), True, date_axis(), links)
+    time = TimeAxis(days[0], days[-1])
+    held = time.periods.join(periods, on=PERIOD_KEY, how="semi").select("position", *PERIOD_KEY)
+    links = {str(at): study_period_url(variant, day, period) for at, day, period in held.iter_rows()}
+    return Timeline(time.fill(periods).with_columns(x="position"), False, time.layout(), links)

@@ -4,19 +4,19 @@ import polars as pl
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.exceptions import BadRequest
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from reporting.errors import CashoutError
 from reporting.market.datasets.balancing import PAIRS
 from reporting.market.datasets.prices import STACK
 from reporting.market.queries import latest_date_held
-from reporting.pages.kit.parameters import date_parameter
+from reporting.pages.kit.parameters import date_parameter, wants_full_scale
 from reporting.pages.kit.views import GuardedView, Page
+from reporting.pages.paging import chosen_page
 from reporting.pages.studies import charts, neutrality, tables
-from reporting.pages.studies.addresses import chosen_variant
+from reporting.pages.studies.addresses import chosen_variant, study_numbered
 from reporting.parties.access import Access, visible_parties
 from reporting.studies import plans, queries
 from reporting.studies.forms import StudyForm
@@ -25,8 +25,6 @@ from reporting.studies.operations import cancel_study, start_study
 from reporting.studies.summaries import describe_coverage, title_of
 from settlement.errors import RulesError
 
-_STUDIES_PER_PAGE = 100
-
 
 class StudyListPage(Page):
     access = Access.PUBLIC
@@ -34,9 +32,8 @@ class StudyListPage(Page):
     template_name = "studies/list.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        studies = Study.objects.order_by("-id")
-        page = Paginator(studies, _STUDIES_PER_PAGE).get_page(self.request.GET.get("page"))
-        return {"page": page, "study_table": tables.study_table(list(page))}
+        page, studies = chosen_page(self.request, Study.objects.order_by("-id"))
+        return {"page": page, "study_table": tables.study_table(studies)}
 
 
 class NewStudyPage(GuardedView):
@@ -69,7 +66,7 @@ class ProgressView(GuardedView):
     access = Access.PUBLIC
 
     def get(self, request: HttpRequest, study_id: int) -> HttpResponse:
-        study = get_object_or_404(Study, id=study_id)
+        study = study_numbered(study_id)
         coverage = queries.read_coverage(study)
         progress = {"status": study.status, "done": coverage.days_done, "total": coverage.days}
         return JsonResponse(progress, headers={"Cache-Control": "no-store"})
@@ -79,7 +76,7 @@ class CancelView(GuardedView):
     access = Access.SIGNED_IN  # and then only its starter or staff
 
     def post(self, request: HttpRequest, study_id: int) -> HttpResponse:
-        if not cancel_study(get_object_or_404(Study, id=study_id), request.user, now=timezone.now()):
+        if not cancel_study(study_numbered(study_id), request.user, now=timezone.now()):
             messages.info(request, "The study had already ended.")
         return redirect("study", study_id)
 
@@ -92,7 +89,7 @@ class StudyPage(Page):
     template_name = "studies/study.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        study = get_object_or_404(Study.objects.select_related("as_of_load"), id=address["study_id"])
+        study = study_numbered(address["study_id"])
         context = {
             "study": study,
             "title": title_of(study),
@@ -124,15 +121,18 @@ class StudyPage(Page):
         is_charted = pl.col("settlement_date").is_between(first_date, last_date)
         prices, neutral_prices = queries.read_prices(variant), queries.read_neutral_prices(variant)
         moved, charted = queries.moved_periods(prices), prices.filter(is_charted)
+        full_scale = wants_full_scale(self.request)
         return {
             "first_date": first_date,
             "last_date": last_date,
             "period_count": prices.height,
             "moved_count": moved.height,
-            "price_chart": charts.price_chart(variant, charted) if charted.height else None,
+            "price_chart": charts.price_chart(variant, charted, full_scale=full_scale)
+            if charted.height
+            else None,
             "price_table": tables.price_table(variant, prices),
             "move_table": tables.move_table(variant, moved),
-            **neutrality.public_analyses(variant, neutral_prices, is_charted),
+            **neutrality.public_analyses(variant, neutral_prices, is_charted, full_scale=full_scale),
         }
 
 

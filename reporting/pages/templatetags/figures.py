@@ -23,12 +23,14 @@ for _write in (
     formats.money,
     formats.pounds,
     formats.volume,
-    formats.factor,
     formats.day,
     formats.clock,
     formats.moment,
 ):
     _register(_write)
+
+
+register.filter("until", formats.days)
 
 
 @register.filter

@@ -10,6 +10,7 @@ import pytest
 from django.contrib.auth.models import User
 
 from reporting.market.datasets import prices
+from reporting.pages import paging
 from reporting.parties.models import Membership
 from reporting.studies.models import SavedRules, Status, Study
 from tests.reporting.rows import DAY, action, store
@@ -89,14 +90,35 @@ def test_two_prices_are_drawn_apart_and_a_move_links_to_its_period_as_it_stood(c
     assert 'id="sell-price">£45.00<small>Baseline £80.00' in period.text
 
 
+def test_one_extreme_price_does_not_flatten_a_study_s_chart(client):
+    store(
+        prices.STACK, *(action(10, 50, period=period) for period in range(1, 9)), action(-10, -9999, period=9)
+    )
+    address = f"/studies/{study(overrides=PAR_20).id}/"
+    fitted = figures(client.get(address))["price-chart"]
+    assert -100 < fitted.layout.yaxis.range[0] < 50 < fitted.layout.yaxis.range[1]
+    assert (fitted.data[-1].x, fitted.data[-1].text) == ((9,), ("−£9,999.00",))
+    assert fitted.layout.xaxis.labelalias["9"] == "04:00 BST, period 9"
+    assert figures(client.get(f"{address}?scale=full"))["price-chart"].layout.yaxis.range is None
+
+
+def test_a_download_of_the_list_has_every_page(client, monkeypatch):
+    monkeypatch.setattr(paging, "_PER_PAGE", 1)
+    store_stack()
+    start()
+    start()
+    assert client.get("/studies/").context["study_table"].row_count == 1
+    assert len(download(client, "/studies/?download=studies.csv")) == 2
+
+
 def test_a_long_study_is_drawn_by_day_until_it_is_narrowed(client):
     last_date = DAY + timedelta(days=40)
     for day in (DAY, NEXT_DAY, last_date):
         store_stack(day)
     address = f"/studies/{study(overrides=PAR_20, days=(DAY, last_date)).id}/"
-    daily = figures(client.get(address))["price-chart"].data[1]
-    assert daily.y == (60, 60, *[None] * 38, 60)
-    assert len(figures(client.get(daily.meta["links"][1]))["price-chart"].data[1].y) == 48
+    daily = figures(client.get(address))["price-chart"]
+    assert daily.data[1].y == (60, 60, *[None] * 38, 60)
+    assert len(figures(client.get(daily.layout.meta["links"][str(NEXT_DAY)]))["price-chart"].data[1].y) == 48
     assert len(figures(client.get(f"{address}?to={NEXT_DAY}"))["price-chart"].data[1].y) == 96
     assert "priced no period" in client.get(f"{address}?from=2024-07-10&to=2024-07-11").text
     assert len(download(client, f"{address}?to={DAY}&download=study-prices.csv")) == 3
