@@ -7,9 +7,9 @@ from django.utils.text import slugify
 from reporting.demo.cases import p79
 from reporting.demo.cases.p172 import Scenario
 from reporting.pages.kit import formats
-from reporting.pages.kit.charts import Chart, Trace, axis, colour, label
+from reporting.pages.kit.charts import PRICE_HOVER, Chart, Trace, axis, bars, colour, label, line, series
+from reporting.pages.kit.time_axis import TimeAxis
 from reporting.pages.prices.stack_chart import stack_chart
-from settlement.calendar import UK_ZONE_NAME
 from settlement.market import PricedMarket
 from settlement.pool import PoolResult
 
@@ -44,16 +44,10 @@ def scenario_chart(scenario: Scenario, market: PricedMarket, *, full_scale: bool
 
 
 def gain_chart(gains: pl.DataFrame, number: int) -> Chart:
-    series = {"net": ("Computed", "blue"), "published_net": ("Published", "orange")}
+    drawn = {"net": ("Computed", "blue"), "published_net": ("Published", "orange")}
     traces = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": gains["party"].to_list(),
-            "y": gains[column].round(2).to_list(),
-            "marker": {"color": colour(hue)},
-        }
-        for column, (name, hue) in series.items()
+        series(name, gains[column], PRICE_HOVER, x=gains["party"].to_list(), **bars(hue))
+        for column, (name, hue) in drawn.items()
     ]
     summary = "Each party’s net gain with P138, computed and as published."
     layout = {"xaxis": axis("Party"), "yaxis": axis("£")}
@@ -82,35 +76,36 @@ def availability_diagram() -> Chart:
     layout = {
         "xaxis": axis("Minutes after 08:00"),
         "yaxis": axis("MW", rangemode="tozero"),
-        "legend": {"traceorder": "normal"},
     }
     summary = "Four offers stacked above a rising FPN, cut across by a falling MEL, and an acceptance."
     return Chart("diagram", "One unit’s half hour", summary, traces, layout)
 
 
 def neutral_price_chart(prices: pl.DataFrame) -> Chart:
-    times = prices["start_at"].dt.convert_time_zone(UK_ZONE_NAME).dt.to_string("%Y-%m-%d %H:%M").to_list()
-    series = {
+    time = TimeAxis(prices["settlement_date"][0], prices["settlement_date"][-1])
+    rows = time.fill(prices)
+    drawn = {
         "system_buy_price": ("SBP", "red"),
         "neutral_price": ("Neutral Price", "green"),
         "system_sell_price": ("SSP", "blue"),
     }
     traces = [
-        _line(name, times, prices[column].to_list(), hue, width=1.5) for column, (name, hue) in series.items()
+        series(name, rows[column], PRICE_HOVER, **time.points, **line(hue, width=1.5))
+        for column, (name, hue) in drawn.items()
     ]
     summary = "The published SBP, SSP and Neutral Price of each period of the week."
-    layout = {"yaxis": axis("£/MWh"), "hovermode": "x unified"}
+    layout = {"xaxis": time.layout(), "yaxis": axis("£/MWh"), "hovermode": "x unified"}
     return Chart("week", "The Neutral Price against SBP and SSP", summary, traces, layout)
 
 
 def size_chart(sizes: pl.DataFrame) -> Chart:
-    series = {"cumulative_share": ("October 2001", "blue"), "sample_share": ("The four periods", "orange")}
+    drawn = {"cumulative_share": ("October 2001", "blue"), "sample_share": ("The four periods", "orange")}
     limits = sizes["up_to_volume"].to_list()
     traces = [
-        _line(name, limits, sizes[column].round(4).to_list(), hue) for column, (name, hue) in series.items()
+        _line(name, limits, sizes[column].round(4).to_list(), hue) for column, (name, hue) in drawn.items()
     ]
     layout = {
-        "xaxis": axis("Imbalance either way, MWh", type="log", dtick="D2"),
+        "xaxis": axis("Imbalance either way, MWh", type="log", dtick=1),
         "yaxis": axis("Share no larger", tickformat=".0%", rangemode="tozero"),
     }
     summary = "The share of imbalances that are no larger than each size."
@@ -129,15 +124,15 @@ def merit_order_chart(result: PoolResult) -> Chart:
         .with_columns(middle=pl.col("width").cum_sum() - pl.col("width") / 2)
     )
     traces = [_duty_bars(name, hue, pieces.filter(duty=duty)) for duty, (name, hue) in _DUTIES.items()]
-    demand, price = float(result.bids["output"].sum()) * 2, result.system_marginal_price
-    marker = {"x": demand, "y": price, "text": f"Demand: SMP {formats.pounds(price)}", "ax": -90, "ay": -30}
+    scheduled, price = ranked["scheduled_capacity"].sum(), result.system_marginal_price
+    marker = {"x": scheduled, "y": price, "text": f"SMP {formats.pounds(price)}", "ax": -60, "ay": -30}
     layout = {
         "barmode": "overlay",
         "xaxis": axis("Cumulative capacity, MW"),
         "yaxis": axis("Bid, £/MWh"),
         "annotations": [marker | {"arrowcolor": colour("red"), "font": {"color": colour("text")}}],
     }
-    summary = "The unconstrained bids in order of price, and where demand meets them."
+    summary = "The unconstrained bids in order of price, and where the schedule ends."
     return Chart("merit-order", "The merit order", summary, [trace for trace in traces if trace["x"]], layout)
 
 

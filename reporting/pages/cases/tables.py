@@ -191,7 +191,7 @@ def account_table(cashflows: pl.DataFrame) -> Table:
         DATE,
         _PERIOD,
         volume_column("imbalance_volume", "Imbalance"),
-        *(money_column(f"band{band}", f"Band {band}") for band in ASSESSED_BANDS),
+        *(money_column(f"band{band}", f"{band} MWh") for band in ASSESSED_BANDS),
         _AGREES,
     ]
     return Table(

@@ -79,6 +79,13 @@ def test_the_calculator_says_what_is_wrong(client, changes, message):
     assert "Pool Output Price" not in response.text
 
 
+def test_the_marginal_price_is_marked_where_the_schedule_ends(client):
+    # Of 150 MW, 30 come from plant that is constrained on, which the chart leaves out.
+    bids = "base,100,10\nmid,100,20\nlocal,30,50,constrained on"
+    chart = client.get(CALCULATOR, SMALL_POOL | {"bids": bids}).context["merit_chart"]
+    assert [(mark["x"], mark["y"]) for mark in chart.layout["annotations"]] == [(120, 20)]
+
+
 def test_a_bidders_name_stays_text(client):
     response = client.get(CALCULATOR, SMALL_POOL | {"bids": "<i>x</i>,200,10"})
     assert "<i>x" not in response.text
