@@ -29,7 +29,7 @@ def period_chart(time: TimeAxis, totals: pl.DataFrame) -> Chart:
     )
 
 
-def share_chart(by_fuel: pl.DataFrame) -> Chart:
+def fuel_chart(by_fuel: pl.DataFrame) -> Chart:
     fuels = [label(fuel) for fuel in by_fuel["fuel"]]
     traces = [
         {

@@ -5,7 +5,7 @@ import polars as pl
 
 from reporting.market.datasets.prices import ADJUSTMENTS
 from reporting.market.queries import read_rows
-from reporting.pages.balancing.charts import period_chart, share_chart
+from reporting.pages.balancing.charts import fuel_chart, period_chart
 from reporting.pages.kit import formats
 from reporting.pages.kit.api_links import api_url, dataset_url
 from reporting.pages.kit.columns import (
@@ -80,7 +80,7 @@ class BalancingPage(Page):
                 period_columns,
                 input_urls=stacks,
             ),
-            "fuel_chart": share_chart(by_fuel.rows),
+            "fuel_chart": fuel_chart(by_fuel.rows),
             "fuel_table": by_fuel,
             "purpose_table": totals("purposes", "System against energy", Column("purpose", "Purpose")),
             "unit_table": totals(

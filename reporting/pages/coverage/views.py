@@ -43,6 +43,7 @@ class CoveragePage(_CoveragePage):
         others = [each for each in coverages if each.dataset.name not in FEEDS]
         return {
             **self.range_context(),
+            "is_empty": all(each.state in (State.NEVER_LOADED, State.PRIVATE) for each in coverages),
             "stale": [each.dataset.title for each in coverages if each.state is State.STALE],
             "failing": [each for each in coverages if each.feed and each.feed.error],
             "is_counting": any(each.is_counting for each in coverages),

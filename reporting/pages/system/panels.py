@@ -131,12 +131,15 @@ def frequency_panel(day: date) -> Panel:
         "xref": "paper",
         "x0": 0,
         "x1": 1,
+        "name": "Operating limits",
         "line": {"color": colour("red"), "dash": "dot", "width": 1},
     }
     layout = {
         "xaxis": time.layout(),
         "yaxis": axis("Hz"),
-        "shapes": [limit | {"y0": level, "y1": level} for level in _OPERATING_LIMITS],
+        "shapes": [
+            limit | {"y0": level, "y1": level, "showlegend": level > 50} for level in _OPERATING_LIMITS
+        ],
     }
     summary = "The highest and lowest frequency of each two minutes, between the operating limits."
     columns = [

@@ -9,22 +9,10 @@ from reporting.pages.kit import formats
 from reporting.pages.kit.charts import Chart, Trace, axis, colour
 from reporting.pages.kit.time_axis import TimeAxis
 from reporting.runs.activity import UnitDay
-from settlement.calendar import UK_ZONE_NAME, settlement_period_of
+from settlement.calendar import UK_ZONE_NAME
 from settlement.schema import PERIOD_KEY
 
-_SEGMENT = ["start_at", "start_level", "end_at", "end_level"]
 _HEADROOM = 0.08
-
-
-def level_rows(day: UnitDay) -> pl.DataFrame:
-    curves = [
-        day.acceptances.select(*_SEGMENT, curve=pl.format("Acceptance {}", "acceptance_number")),
-        day.notifications.select(*_SEGMENT, curve=pl.lit("PN")),
-        day.export_limits.select(*_SEGMENT, curve=pl.lit("MEL")),
-        day.import_limits.select(*_SEGMENT, curve=pl.lit("MIL")),
-        day.pairs.select(*_SEGMENT, "offer_price", "bid_price", curve=pl.format("Pair {}", "pair_number")),
-    ]
-    return pl.concat(curves, how="diagonal").with_columns(period=settlement_period_of(pl.col("start_at")))
 
 
 def unit_chart(time: TimeAxis, day: UnitDay) -> Chart:
@@ -43,7 +31,7 @@ def unit_chart(time: TimeAxis, day: UnitDay) -> Chart:
         "yaxis": axis("MW", range=[min(levels) - headroom, max(levels) + headroom]),
     }
     traces = [trace for trace in (*_bands(time, day), *curves) if trace["x"]]
-    summary = "The unit's notification, limits, bid-offer bands and acceptances through the day."
+    summary = "The unit’s notification, limits, bid-offer bands and acceptances through the day."
     return Chart("unit-chart", "Notification, limits, pairs and acceptances", summary, traces, layout)
 
 
@@ -119,7 +107,7 @@ def _outlines(pieces: list[dict[str, Any]]) -> Trace:
     for piece in pieces:
         x += [*(piece[f"{end}_x"] for end, _ in corners), None]
         y += [*(piece[f"{end}_level"] + piece[edge] for end, edge in corners), None]
-    return {"x": x, "y": y, "mode": "lines", "fill": "toself", "opacity": 0.45, "hoverinfo": "skip"}
+    return {"x": x, "y": y, "mode": "lines", "fill": "toself", "opacity": 0.28, "hoverinfo": "skip"}
 
 
 def _price_labels(pieces: list[dict[str, Any]]) -> Trace:

@@ -92,6 +92,18 @@ def test_a_unit_s_day(client):
     assert set(drawn["Offer bands"]["y"]) == {100, 130, 200, None}
     # For half an hour, 30 MW at £80 and 20 MW at £120.
     assert (context["totals"]["offer_volume"], context["totals"]["cost"]) == pytest.approx((25, 2400))
+    assert context["pair_table"].rows["offer_price"].to_list() == [80, 120]
+
+
+def test_a_unit_s_page_says_when_a_volume_has_no_price(client):
+    store(prices.STACK, action(10, 100), action(5, 0, period=2) | {"original_price": None})
+    assert "1 accepted volume has no price" in client.get("/units/T_ALDER-1/").text
+
+
+def test_an_empty_page_says_how_to_fill_the_days_that_were_asked_for(client):
+    for address in ("/coverage/", "/prices/"):
+        page = client.get(address, {"from": "2024-07-01", "to": "2024-07-03"}).text
+        assert "cashout settle --from 2024-07-01 --to 2024-07-03" in page
 
 
 def test_the_system_s_panels(client):
