@@ -1,6 +1,6 @@
 // Draws each chart from the figure beside it, in the style sheet's colours.
 
-const AXIS = { gridcolor: "var(--line)", zerolinecolor: "var(--grey)", linecolor: "var(--line)", automargin: true, title: { font: { size: 12 }, standoff: 8 } };
+const AXIS = { gridcolor: "var(--line)", zerolinecolor: "var(--grey)", linecolor: "var(--line)", automargin: true, ticklabelstandoff: 4, title: { font: { size: 12 }, standoff: 8 } };
 const THEME = {
   paper_bgcolor: "var(--surface)",
   plot_bgcolor: "var(--surface)",
@@ -8,9 +8,12 @@ const THEME = {
   hoverlabel: { bgcolor: "var(--raised)", bordercolor: "var(--line)", font: { color: "var(--text)" } },
   legend: { orientation: "h", x: 0, font: { size: 11 }, y: 1.02, yanchor: "bottom", traceorder: "normal" },
   margin: { l: 10, r: 10, t: 10, b: 10 },
-  xaxis: { ...AXIS, ticklabelstandoff: 4 },
+  xaxis: AXIS,
   yaxis: AXIS,
 };
+
+// Left of the plot, a legend may take the width of the axis labels as well, and so fit two columns.
+const PHONE_LEGEND = { x: -0.17, font: { size: 10 } };
 
 let plotly;
 
@@ -20,7 +23,10 @@ function loadPlotly() {
     const script = document.createElement("script");
     script.src = document.querySelector("script[data-plotly]").dataset.plotly;
     script.onload = () => resolve(window.Plotly);
-    script.onerror = reject;
+    script.onerror = (error) => {
+      plotly = undefined; // so that the next refresh tries again
+      reject(error);
+    };
     document.head.append(script);
   });
   return plotly;
@@ -40,6 +46,7 @@ export async function drawCharts(root) {
     const { data, layout } = parseThemed(document.getElementById(frame.dataset.figure).textContent);
     layout.template = { layout: parseThemed(JSON.stringify(THEME)) };
     layout.uirevision = "kept"; // so that a refresh keeps the reader's zoom and hidden series
+    if (matchMedia("(max-width: 700px)").matches) layout.legend = { ...layout.legend, ...PHONE_LEGEND };
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a drag must scroll the page
     await Plotly.react(frame, data, layout, { responsive: true, displayModeBar: false });
     frame.removeAllListeners("plotly_click");

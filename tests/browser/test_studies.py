@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from reporting.studies import operations
 from reporting.studies.tasks import study_day
+from tests.browser.looking import sign_in
 from tests.reporting.studies.markets import NEXT_DAY, store_stack
 from tests.reporting.studies.real_day import p217a_prices
 from tests.shared_data import REAL_STACKS, needs_real_data
@@ -14,11 +15,9 @@ from tests.shared_data import REAL_STACKS, needs_real_data
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
-def sign_in(page):
+def sign_in_as_analyst(page):
     User.objects.create_user("analyst", password="a long password")
-    page.get_by_label("Username").fill("analyst")
-    page.get_by_label("Password").fill("a long password")
-    page.get_by_role("button", name="Sign in").click()
+    sign_in(page, "analyst", "a long password")
 
 
 @needs_real_data
@@ -33,7 +32,7 @@ def test_a_rule_is_tried_on_a_real_period_and_then_studied_over_the_day(page, li
     page.locator("#what-if-stacks [data-drawn]").wait_for()
 
     page.get_by_role("link", name="Study these rules").click()
-    sign_in(page)
+    sign_in_as_analyst(page)
     page.get_by_role("button", name="Start the study").click()
     expect(page.locator("h1")).to_contain_text("p217a against in-force", timeout=30_000)
     page.locator("#price-chart [data-drawn]").wait_for()
@@ -52,7 +51,7 @@ def test_the_bar_follows_a_study_to_its_result_and_another_is_cancelled(page, li
     store_stack(NEXT_DAY)
     new_study = f"{live_server.url}/studies/new/?first_date=2024-07-01&par=20"
     page.goto(new_study)
-    sign_in(page)
+    sign_in_as_analyst(page)
     page.get_by_role("button", name="Start the study").click()
     expect(page.get_by_role("status")).to_have_text("0 of 2 days done.")
     study_day(queued[0])

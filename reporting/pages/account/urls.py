@@ -2,7 +2,7 @@ from django.urls import path
 
 from reporting.pages.account import views
 
-NAVIGATION = [("api:explorer", "API"), ("account", "Account")]
+NAVIGATION = [("api:explorer", "API")]
 
 urlpatterns = [
     path("account/", views.AccountPage.as_view(), name="account"),

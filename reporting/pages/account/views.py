@@ -35,7 +35,6 @@ class _AccountView(GuardedView):
     def show(self, **shown: Any) -> HttpResponse:
         names = party_names()
         context = {
-            "section": "account",
             "parties": [(party, names.get(party)) for party in own_parties(self.user)],
             "tokens": Token.objects.filter(user=self.user).order_by("id"),
             "token_form": TokenForm(),

@@ -29,7 +29,8 @@ TERMS = [
     Term("Arbitrage", "[Aa]rbitrage",
          "Bids priced at or above offers cancel them, and neither counts towards the price."),
     Term("Bid", "[Bb]ids?",
-         "What a unit will pay to export less or import more. A negative price means that it is paid."),
+         "What a unit will pay to export less or import more. A negative price means that it is paid. "
+         "In the Pool, a bid was a generator’s price to run."),
     Term("BM", "BM(?! Unit)|Balancing Mechanism",
          "The Balancing Mechanism: the market in which the system operator accepts bids and offers."),
     Term("BM Unit", "BM Units?",
@@ -43,6 +44,8 @@ TERMS = [
     Term("CADL", "CADL",
          "Continuous Acceptance Duration Limit. A shorter acceptance is flagged, since it did not balance "
          "the half hour’s energy."),
+    Term("Credit Assessment Price", "Credit Assessment Price",
+         "The price at which a party’s charges and its cover are turned into energy, to be compared."),
     Term("Credit cover", "[Cc]redit cover",
          "Collateral that a party lodges against charges that it has not yet paid."),
     Term("De minimis", "[Dd]e minimis|DMAT",
@@ -59,6 +62,8 @@ TERMS = [
          "acceptance."),
     Term("Gate Closure", "Gate Closure",
          "The moment, an hour before a period, at which its notifications, bids and offers become final."),
+    Term("GSP Group", "GSP Groups?",
+         "Grid Supply Point Group: one of the 14 regions in which suppliers’ demand is settled."),
     Term("Imbalance", "Imbalance(?! price| Volume)",
          "An account’s metered energy, less its contracts and what the system operator accepted from it."),
     Term("Imbalance price", "[Ii]mbalance prices?",
@@ -67,6 +72,8 @@ TERMS = [
          "What a party is reckoned to owe for the last 29 days, as energy."),
     Term("Information imbalance", "Information imbalance",
          "A charge on the gap between metered and expected volume. Its price has always been zero."),
+    Term("Lead party", "[Ll]ead party",
+         "The party that registers a BM Unit, and is paid for what is accepted from it."),
     Term("LoLP", "LoLP|LOLP|[Ll]oss of load",
          "Loss of Load Probability: the forecast chance that demand will exceed supply in a period."),
     Term("Long and short", "Long|Short|MWh (?:long|short)",
@@ -74,6 +81,8 @@ TERMS = [
          "must buy."),
     Term("Market price", "[Mm]arket price",
          "The volume-weighted price of short-term trades on the power exchanges."),
+    Term("Material doubt", "[Mm]aterial doubt",
+         "A warning that a party’s indebtedness rests on figures that are known to need correcting."),
     Term("MEL and MIL", "MEL|MIL",
          "Maximum Export Limit and Maximum Import Limit: the most that a unit says it can export and "
          "import."),
@@ -103,9 +112,9 @@ TERMS = [
     Term("Residual", "Residual",
          "What is left once all imbalances are settled. It is shared among parties by their metered "
          "energy."),
-    Term("Run", r"II|SF|R[123]|RF|DF",
+    Term("Run", "II|SF|R[123]|RF|DF|[Ii]ndicative",
          "A day is settled several times as its data improves: II for information, SF to bill, R1 to RF to"
-         " reconcile, and DF after a dispute."),
+         " reconcile, and DF after a dispute. An indicative run is none of these, and bills nothing."),
     Term("SBP and SSP", "SBP|SSP|System (?:Buy|Sell) Price",
          "System Buy Price, paid by a short party, and System Sell Price, paid to a long one. They have "
          "been equal since November 2015."),

@@ -96,7 +96,7 @@ def statement_tables(party_day: PartyDay) -> dict[str, Table | list[Table]]:
 
 def line_table(party_day: PartyDay) -> Table:
     figures = {"This run": party_day.statement}
-    if party_day.bill:
+    if party_day.bill and party_day.billed_before:  # a first bill is the statement itself
         figures |= {"Billed before": party_day.billed_before, "Billed now": party_day.bill}
     rows = pl.DataFrame(
         {"line": list(LINE_TITLES.values())}

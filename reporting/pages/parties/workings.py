@@ -82,7 +82,7 @@ def _with_unit(figure: str, unit: str) -> str:
         return figure
     if unit.startswith("£"):
         return f"£{figure}{unit[1:]}".replace("£−", "−£")
-    return f"{figure} {unit}"
+    return f"{figure}\N{NO-BREAK SPACE}{unit}"
 
 
 def _write_value(value: object) -> str:
