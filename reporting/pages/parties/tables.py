@@ -54,7 +54,7 @@ def party_table(
 
 
 def statement_table(party: str, first_date: date, last_date: date) -> Table:
-    days = latest_days(first_date, last_date)
+    days = latest_days(first_date, last_date, with_statements=True)
     table = _statements_by_run("statements", "Each day, from its latest run", party, days, descending=True)
     return replace(table, api_url=api_url("statements", first_date, last_date, party=party))
 

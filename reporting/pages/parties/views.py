@@ -15,7 +15,7 @@ from reporting.pages.parties.workbook import statement_workbook
 from reporting.pages.parties.workings import explain_period
 from reporting.parties.access import Access, visible_parties
 from reporting.runs.credit import assess_credit
-from reporting.runs.queries import latest_days, read_statements
+from reporting.runs.queries import is_followed_by_a_fault, latest_days, read_statements
 from reporting.runs.statements import PartyDay, last_statement_date, read_party_day
 from settlement.calendar import period_at, period_start
 from settlement.errors import InputError
@@ -32,7 +32,7 @@ def _date_range(request: HttpRequest, party: str | None = None) -> tuple[date, d
 
 
 def _party_day(request: HttpRequest, party: str, day: date) -> PartyDay:
-    run_day = chosen_run_day(request, day)
+    run_day = chosen_run_day(request, day, with_statements=True)
     if party_day := run_day and read_party_day(run_day, party):
         return party_day
     raise Http404(f"{party} has no statement for {day}.")
@@ -56,7 +56,7 @@ class PartyListPage(_PartyPage):
     def context(self, **address: Any) -> dict[str, Any]:
         first_date, last_date = _date_range(self.request)
         parties = visible_parties(self.request.user)
-        statements = read_statements(latest_days(first_date, last_date), parties)
+        statements = read_statements(latest_days(first_date, last_date, with_statements=True), parties)
         return {
             "first_date": first_date,
             "last_date": last_date,
@@ -90,6 +90,7 @@ class StatementPage(_PartyPage):
             "run": party_day.run_day.run,
             "statement": party_day.statement,
             "reconciles": party_day.run_day.reconciles,
+            "is_followed_by_a_fault": is_followed_by_a_fault(party_day.run_day),
             "payment_date": party_day.payment_date,
             "prices_used": party_day.prices_used,
             **tables.statement_tables(party_day),

@@ -95,7 +95,7 @@ def day_table(run: Run) -> Table:
     columns = [
         Column("settlement_date", "Date", formats.day, link=lambda row: link("day", row)),
         Column("periods", "Periods priced"),
-        Column("lacking", "Of which lack an input"),
+        Column("lacking", "Lacking an input"),
         Column("stacks", "Stacks used", link=lambda row: link("compare-stacks", row)),
         Column("due_date", "Run due", formats.day),
         Column("payment_date", "Payment due", formats.day),

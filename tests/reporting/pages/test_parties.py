@@ -101,6 +101,14 @@ def test_a_statement_shows_what_is_billed_now(client, runs):
     assert "Payment is due on Fri 23 Aug 2024" in words_of(client.get(STATEMENT))
 
 
+def test_a_run_with_faulty_party_data_does_not_hide_the_statement_before_it(admin_client, runs):
+    runs[1].days.update(party_data_fault="two meters")
+    assert "A later run of this day made no statements" in admin_client.get(STATEMENT).text
+    for address in (STATEMENT, "/parties/", "/parties/ALDER/statements/"):
+        assert "1,333.33" in admin_client.get(address).text
+        assert "1,085.33" not in admin_client.get(address).text.partition('id="runs"')[0]
+
+
 def test_each_figure_shows_its_formula_and_inputs(client, runs):
     sign_in(client, "ALDER")
     page = words_of(client.get(f"{STATEMENT}1/?run={runs[0].id}"))
