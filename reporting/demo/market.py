@@ -1,7 +1,7 @@
 """Stores a simulated market, with the stacks and prices that an Elexon would have published for it."""
 
 from dataclasses import fields
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import polars as pl
@@ -12,7 +12,7 @@ from reporting.market.datasets import Dataset, balancing, parties, prices, syste
 from reporting.market.models.base import Load
 from reporting.market.operations import store_tables
 from reporting.market.tables import make_table
-from reporting.runs.inputs import SOURCES
+from reporting.runs.inputs import SOURCES, read_day
 from settlement.calendar import PERIOD_LENGTH, PERIOD_START
 from settlement.market import MarketInputs, price_market
 from settlement.pricing import rank_stack
@@ -79,7 +79,16 @@ def _frequency(market: SimulatedMarket) -> pl.DataFrame:
 
 def published_rows(market: SimulatedMarket) -> Rows:
     """This engine makes them, so that a run agrees with them shows the plumbing and proves nothing more."""
-    priced = price_market(MarketInputs(**_inputs_of(market)), NamedRules())
+    return _published_from(MarketInputs(**_inputs_of(market)))
+
+
+def republished_rows(day: date) -> Rows:
+    """A revision of one day's stacks and prices, from the inputs that are now held."""
+    return _published_from(read_day(day, None, NamedRules(), prices_only=True))
+
+
+def _published_from(inputs: MarketInputs) -> Rows:
+    priced = price_market(inputs, NamedRules())
     return {
         prices.STACK: rank_stack(priced.stack).with_columns(published_at=_PERIOD_END),
         prices.SYSTEM_PRICES: priced.prices.with_columns(published_at=_PERIOD_END, bsad_defaulted=False),

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 from django.contrib.auth.models import Group, User
 
-from reporting.demo.market import store_simulated
+from reporting.demo.market import republished_rows, store_simulated
 from reporting.demo.simulator import SimulatedMarket
 from reporting.market.datasets.notices import DEMAND_CONTROL, WARNINGS
 from reporting.market.datasets.prices import STACK
@@ -24,7 +24,6 @@ _DAYS_SINCE_TIGHT = 5
 
 
 def add_notices(market: SimulatedMarket, *, now: datetime) -> None:
-    """After the demo's runs, which so agree with the published prices until someone settles again."""
     today, _ = period_at(now)
     tight_date = today - _DAYS_SINCE_TIGHT * ONE_DAY
     warnings = [*_tight_evening(tight_date), *_windy_night(today - 9 * ONE_DAY), _in_force(now)]
@@ -40,6 +39,8 @@ def add_notices(market: SimulatedMarket, *, now: datetime) -> None:
     }
     rows = {WARNINGS: pl.DataFrame(warnings), DEMAND_CONTROL: pl.DataFrame([stage])}
     store_simulated(rows, "Simulated notices", now=now)
+    # The event moves that day's prices, so the run that follows it would differ from those first published.
+    store_simulated(republished_rows(tight_date), "Simulated prices, after demand control", now=now)
     _begin_an_instruction(_action_to_correct(market, today), now)
 
 
