@@ -49,9 +49,9 @@ class Installation:
                     os.killpg(process.pid, signal.SIGKILL)
 
     @contextlib.contextmanager
-    def site(self, command="serve"):
+    def site(self, command="serve", *options):
         """Yields the site's address, and all that the command printed up to it."""
-        with self.start(command, "--port", 0) as process:
+        with self.start(command, "--port", 0, *options) as process:
             printed = ""
             for line in process.stdout:
                 printed += line

@@ -3,6 +3,8 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
+from typing import Any
 
 from django.conf import settings
 from django.db import close_old_connections
@@ -38,22 +40,27 @@ def describe_schedule() -> str:
 
 
 def start_schedule() -> str:
-    """A thread for each entry, which ends with the process. Returns what the schedule will fetch."""
+    """Returns what the schedule will fetch."""
     description = describe_schedule()
     app.loader.import_default_modules()
-    for name, entry in settings.CELERY_BEAT_SCHEDULE.items():
-        arguments = entry["task"], entry["schedule"]
-        threading.Thread(target=_repeat, args=arguments, name=f"schedule-{name}", daemon=True).start()
+    schedule: dict[str, Any] = settings.CELERY_BEAT_SCHEDULE
+    for name, entry in schedule.items():
+        start_repeating(name, app.tasks[entry["task"]], entry["schedule"])
     return description
 
 
-def _repeat(task_name: str, seconds: float) -> None:
+def start_repeating(name: str, work: Callable[[], object], seconds: float) -> None:
+    """In a thread that ends with the process."""
+    threading.Thread(target=_repeat, args=(name, work, seconds), name=f"schedule-{name}", daemon=True).start()
+
+
+def _repeat(name: str, work: Callable[[], object], seconds: float) -> None:
     # Done here and not queued, so that a slow source cannot hold up the embedded worker's runs.
     while True:
         started = time.monotonic()
         try:
-            app.tasks[task_name]()
+            work()
         except Exception:
-            logger.exception("%s failed, and will be tried again", task_name)
+            logger.exception("%s failed, and will be tried again", name)
         close_old_connections()
         time.sleep(max(started + seconds - time.monotonic(), 1))

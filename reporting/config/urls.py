@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.urls import include, path
 
 admin.site.site_header = admin.site.site_title = "Cashout admin"
+admin.site.enable_nav_sidebar = False  # the lists need the width
 
 urlpatterns = [
     path("admin/", admin.site.urls),

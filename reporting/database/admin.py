@@ -17,6 +17,10 @@ class _FirstRowsPaginator(Paginator):  # type: ignore[type-arg]
     def count(self) -> int:
         return int(self.object_list.order_by()[:_MOST_ROWS_PAGED].count())  # type: ignore[attr-defined]
 
+    @property
+    def is_cut_short(self) -> bool:
+        return self.count == _MOST_ROWS_PAGED
+
 
 class _ReadOnly:
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
@@ -32,6 +36,8 @@ class _ReadOnly:
 class ReadOnlyAdmin(_ReadOnly, admin.ModelAdmin):  # type: ignore[type-arg]
     paginator = _FirstRowsPaginator
     show_full_result_count = False
+    change_list_template = "admin/first_rows.html"
+    list_per_page = 50
 
 
 class ReadOnlyInline(_ReadOnly, admin.TabularInline):  # type: ignore[type-arg]

@@ -8,6 +8,8 @@ from filelock import FileLock
 from reporting.config.home import create_home
 from reporting.database.locks import exclusive_transaction
 
+MIGRATION_LOCK = "migrate"
+
 
 def migrate_if_needed() -> None:
     """Brings the database up to date. Safe when several commands start at once."""
@@ -19,5 +21,5 @@ def migrate_if_needed() -> None:
 
 def _migration_lock() -> AbstractContextManager[object]:
     if connection.vendor == "postgresql":
-        return exclusive_transaction("migrate")
+        return exclusive_transaction(MIGRATION_LOCK)
     return FileLock(create_home() / "migrate.lock")

@@ -13,6 +13,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from reporting.config.home import create_home
 from reporting.database.locks import exclusive_transaction
+from reporting.database.migration import MIGRATION_LOCK
 from reporting.errors import CashoutError
 from reporting.maintenance import tables
 from reporting.maintenance.archive import Archive, Manifest, TableEntry, read_archive, write_archive
@@ -55,7 +56,7 @@ def restore(path: Path, *, progress: Progress = lambda table, done, total: None)
         _make_room_for_sqlite()
         try:
             # SQLite can change its tables inside a transaction only if these checks were put off before it.
-            with connection.constraint_checks_disabled(), exclusive_transaction("migrate"):
+            with connection.constraint_checks_disabled(), exclusive_transaction(MIGRATION_LOCK):
                 _drop_empty_tables()
                 MigrationExecutor(connection).migrate(tables.last_of(applied))
                 _fill(models, archive, progress)

@@ -13,14 +13,14 @@ from django.db.models import Exists, F, Min, OuterRef, QuerySet
 from reporting.database.locks import exclusive_transaction, try_lock
 from reporting.errors import CashoutError
 from reporting.market.datasets import Dataset, balancing, system
-from reporting.market.operations import store_tables
+from reporting.market.operations import LOAD_LOCK, store_tables
 from reporting.market.queries import earliest_date_held, is_simulated
 from reporting.notices.models import StepRecord
 from reporting.runs import operations as runs
 from reporting.runs.models import PrunedDay, Run, RunDay, Status
-from reporting.runs.queries import visible_days
+from reporting.runs.queries import days_in_force
 from reporting.studies import operations as studies
-from reporting.sync.holdings import on_days
+from reporting.sync.holdings import HOLDINGS_LOCK, on_days
 from reporting.sync.models import FetchedWindow, Holding, PriceCheck
 from reporting.sync.stretches import stretch_of_days, without
 from reporting.wording import count
@@ -118,9 +118,9 @@ def _prune_day(day: date, pruned: Pruned, now: datetime, dry_run: bool) -> None:
 def _turn_to_remove() -> Iterator[None]:
     """A transaction in which nothing is loaded, counted or started."""
     while True:
-        with try_lock("holdings") as is_ours, ExitStack() as locks:
+        with try_lock(HOLDINGS_LOCK) as is_ours, ExitStack() as locks:
             if is_ours:
-                for name in ("load", runs.START_LOCK, studies.START_LOCK):
+                for name in (LOAD_LOCK, runs.START_LOCK, studies.START_LOCK):
                     locks.enter_context(exclusive_transaction(name))
                 yield
                 return
@@ -160,7 +160,7 @@ def _prune_runs(before_at: datetime, now: datetime, dry_run: bool) -> int:
     replaced = _replaced_runs(before_at)
     run_ids = list(replaced.values_list("id", flat=True))
     for offset in () if dry_run else range(0, len(run_ids), _RUNS_A_TRANSACTION):
-        with exclusive_transaction("load"):
+        with exclusive_transaction(LOAD_LOCK):
             _, deleted = replaced.filter(id__in=run_ids[offset : offset + _RUNS_A_TRANSACTION]).delete()
             _log(f"{count(deleted.get(Run._meta.label, 0), 'replaced indicative run')} removed", now)
     return len(run_ids)
@@ -168,8 +168,8 @@ def _prune_runs(before_at: datetime, now: datetime, dry_run: bool) -> int:
 
 def _replaced_runs(before_at: datetime) -> QuerySet[Run]:
     """Of the kind that follow each load. One that a user started on the site, or that is cited, stays."""
-    newer: QuerySet[RunDay] = visible_days().filter(
-        run__in_force=True, settlement_date=OuterRef("first_date"), run__gt=OuterRef("id")
+    newer: QuerySet[RunDay] = days_in_force(with_statements=True).filter(
+        settlement_date=OuterRef("first_date"), run__gt=OuterRef("id")
     )
     return Run.objects.filter(
         Exists(newer),

@@ -13,6 +13,7 @@ from reporting.market.models.base import DatasetChange, Load
 from settlement.schema import PERIOD_KEY
 
 _MOST_LISTED_COLUMNS = 10
+_LISTED_FIRST = ("original_price", "volume")
 _SEARCHED_COLUMNS = (
     "bm_unit",
     "source_id",
@@ -64,17 +65,36 @@ class DatedRowAdmin(ReadOnlyAdmin):
         if word.isdecimal() and len(word) <= 2 and "settlement_period" in self.list_display:
             return Q(settlement_period=int(word))
         columns = [column for column in self.get_search_fields(request) if column != "settlement_date"]
-        return Q(pk=None) | Q(*((f"{column}__icontains", word) for column in columns), _connector=Q.OR)
+        matches = Q(pk=None)
+        for column in columns:
+            if column == "bm_unit":  # ids are in capitals, and folding a day's rows takes five times as long
+                matches |= Q(
+                    *((f"{column}__contains", each) for each in {word, word.upper()}), _connector=Q.OR
+                )
+            else:
+                matches |= Q(**{f"{column}__icontains": word})
+        return matches
+
+
+class StandingFilter(admin.SimpleListFilter):
+    title = parameter_name = "version"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("standing", "Standing"), ("superseded", "Superseded")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset.filter(superseded_by__isnull=self.value() == "standing") if self.value() else queryset
 
 
 def _register(dataset: Dataset) -> None:
     values = [column for column in dataset.types if column not in dataset.key and column != "published_at"]
+    values.sort(key=lambda column: column not in _LISTED_FIRST)
     order = [column for column in PERIOD_KEY if column in dataset.types]
     admin.site.register(
         dataset.model,
         DatedRowAdmin if dataset.is_dated else ReadOnlyAdmin,
         list_display=[*[*dataset.key, *values][:_MOST_LISTED_COLUMNS], "load_id", "superseded_by_id"],
-        list_filter=[*order[:1], ("superseded_by", admin.EmptyFieldListFilter)],
+        list_filter=[*order[:1], StandingFilter],
         ordering=[f"-{column}" for column in (*order, "id")],
         search_fields=[*order[:1], *(column for column in _SEARCHED_COLUMNS if column in dataset.types)],
     )

@@ -1,6 +1,6 @@
 """Demand control events: entering one, its prompt report, and what it does to prices."""
 
-from datetime import date, datetime
+from datetime import datetime
 from typing import Any
 
 import polars as pl
@@ -9,12 +9,13 @@ from django.contrib.auth.models import User
 from reporting.database.locks import exclusive_transaction
 from reporting.errors import CashoutError
 from reporting.market.datasets.interventions import DEMAND_CONTROL_ESTIMATES, DEMAND_CONTROL_EVENTS
+from reporting.market.operations import LOAD_LOCK
 from reporting.market.queries import read_rows
 from reporting.notices.entries import revision_of, store_entries
 from reporting.notices.models import DemandControlEntry
-from reporting.notices.periods import LONGEST_SPAN, dates_of, periods_touched
+from reporting.notices.periods import LONGEST_SPAN, periods_touched
 from reporting.notices.roles import require
-from reporting.runs.inputs import read_day
+from reporting.runs.period_inputs import read_periods
 from reporting.wording import count
 from settlement.calendar import period_at
 from settlement.demand_control import Event, period_volumes
@@ -40,7 +41,7 @@ def enter_event(entry: DemandControlEntry, *, user: User, now: datetime) -> None
     """Saves the entry, and stores the event for later runs."""
     require(user, "notices.add_demandcontrolentry")
     stages = [] if entry.withdrawn else [{column: getattr(entry, column) for column in _STAGE_COLUMNS}]
-    with exclusive_transaction("load"):
+    with exclusive_transaction(LOAD_LOCK):
         events = revision_of(DEMAND_CONTROL_EVENTS, stages, event_id=entry.event_id)
         if events.rows.is_empty():
             raise CashoutError(f"No event {entry.event_id} was entered here, so none can be withdrawn.")
@@ -82,8 +83,9 @@ def event_volumes(events: list[Event]) -> pl.DataFrame:
 
 
 def read_prompt_report(event: Event) -> PromptReport:
-    day, _ = period_at(event.start_at)
-    return prompt_report(read_day(day, None, NamedRules(), prices_only=True), event.event_id, NamedRules())
+    day, period = period_at(event.start_at)
+    inputs = read_periods(day, range(period, period + 1), None, [NamedRules().on(day)])
+    return prompt_report(inputs, event.event_id, NamedRules())
 
 
 def event_prices(events: list[Event]) -> pl.DataFrame:
@@ -96,15 +98,17 @@ def event_prices(events: list[Event]) -> pl.DataFrame:
 def event_effect(event: Event) -> pl.DataFrame:
     """Each period's volume, and its prices under the rules in force `_with` and `_without` demand control."""
     periods = periods_touched(event.start_at, event.end_at)
-    prices = pl.concat(_prices_with_and_without(day) for day in dates_of(periods))
+    prices = pl.concat(map(_prices_with_and_without, periods.partition_by("settlement_date")))
     for figures in (event_volumes([event]), prices):
         periods = periods.join(figures, on=PERIOD_KEY, how="left", maintain_order="left")
     return periods
 
 
-def _prices_with_and_without(day: date) -> pl.DataFrame:
-    rules = NamedRules()
-    market = stack_market(read_day(day, None, rules, prices_only=True), rules, Choices())
+def _prices_with_and_without(periods: pl.DataFrame) -> pl.DataFrame:
+    """They run on from one another, within one day."""
+    day, numbers, rules = periods["settlement_date"][0], periods["settlement_period"], NamedRules()
+    inputs = read_periods(day, range(numbers[0], numbers[-1] + 1), None, [rules.on(day)])
+    market = stack_market(inputs, rules, Choices())
 
     def prices(actions: pl.DataFrame, case: str) -> pl.DataFrame:
         priced = price_periods(actions, rules, **market.price_frames()).prices

@@ -42,9 +42,11 @@ def compare_runs(before: Run, after: Run, parties: list[str] | None) -> RunCompa
     after_days = visible_days().filter(run=after, settlement_date__in=before_days.values("settlement_date"))
     dates = sorted(after_days.values_list("settlement_date", flat=True))
     moved = reconcile(read_statements(after_days, parties), read_statements(before_days, parties))
+    loads = (before.as_of_load_id, after.as_of_load_id)
+    between = DatasetChange.objects.filter(CHANGED_ROWS, load__gt=min(loads), load__lte=max(loads))
     inputs = [
-        _input_changes(dataset, dates, before.as_of_load_id, after.as_of_load_id, parties)
-        for dataset in (SOURCES.values() if dates else [])
+        _input_changes(dataset, dates, *loads, parties)
+        for dataset in (_changed_near(dates, between) if dates else [])
     ]
     return RunComparison(
         dates=dates,
@@ -53,6 +55,16 @@ def compare_runs(before: Run, after: Run, parties: list[str] | None) -> RunCompa
         statements=moved.filter(pl.any_horizontal(pl.col(LINES) != 0) | (pl.col("presence") != "both")),
         inputs=pl.concat([pl.DataFrame(schema=dict.fromkeys(INPUT_CHANGE_COLUMNS, pl.String)), *inputs]),
     )
+
+
+def _changed_near(dates: list[date], changes: QuerySet[DatasetChange]) -> list[Dataset]:
+    """The datasets worth searching. A load of one that is revised by period alters only its own dates."""
+    by_period = [dataset.name for dataset in SOURCES.values() if dataset.is_revised_by_period]
+    elsewhere = Q(last_date__lt=dates[0]) | Q(first_date__gt=dates[-1])
+    names = set(
+        changes.exclude(elsewhere, dataset__in=by_period).values_list("dataset", flat=True).distinct()
+    )
+    return [dataset for dataset in SOURCES.values() if dataset.name in names]
 
 
 def has_newer_inputs(days: QuerySet[RunDay]) -> bool:

@@ -11,14 +11,13 @@ from reporting.database.frames import read_frame
 from reporting.market.datasets.parties import CREDIT_ASSESSMENT_PRICES, CREDIT_COVER
 from reporting.market.queries import earliest_date_held, read_rows
 from reporting.market.series import kept_until_changed
-from reporting.runs.inputs import SOURCES, read_inputs
+from reporting.runs.inputs import SOURCES, columns_read, read_inputs
 from reporting.runs.queries import latest_days, read_statements
 from settlement.calendar import MOST_PERIODS, period_count
 from settlement.charges import ChargeInputs, Credit, compute_credit, credit_window
 from settlement.charges.register import describe_units
 from settlement.inputs import METERED_VOLUMES
 from settlement.market import Choices
-from settlement.market.inputs import SCHEMAS
 from settlement.market.party_data import allocate_supplier_volumes, charge_inputs
 from settlement.rules import NamedRules
 from settlement.schema import UNIT_KEY
@@ -115,5 +114,4 @@ def _rows(name: str, days: list[date]) -> Any:
 
 
 def _read(name: str, days: list[date], chosen: Q) -> pl.DataFrame:
-    columns = [column for column in SCHEMAS[name].types if column in SOURCES[name].types]
-    return read_frame(_rows(name, days).filter(chosen), columns)
+    return read_frame(_rows(name, days).filter(chosen), columns_read(name))

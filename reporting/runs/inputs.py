@@ -1,7 +1,7 @@
 """The engine's inputs, from the database or straight from files."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cache
 from typing import Any
@@ -12,6 +12,7 @@ from reporting.market.datasets import Dataset, balancing, interventions, notices
 from reporting.market.limits import resolve_limits
 from reporting.market.queries import read_history, read_rows
 from reporting.market.revisions import replay
+from reporting.market.series import kept_until_changed
 from reporting.market.tables import Table
 from settlement.calendar import ONE_DAY, day_start, period_count
 from settlement.inputs import PRICE_ADJUSTERS, UNITS
@@ -69,6 +70,10 @@ SOURCES: dict[str, Dataset] = _PUBLISHED | _EVENTS | _RAW | _LIMITS | _PARTIES |
 PRICE_SOURCES = [*_PUBLISHED.values(), *_EVENTS.values()]
 RAW_PRICE_SOURCES = [*_RAW.values(), units.LOSS_MULTIPLIERS, parties.METERED_VOLUMES]
 
+ALWAYS_READ = [*_PUBLISHED, *_EVENTS]
+RAW_AND_PARTY_DATA = {*_RAW, *_PARTIES}
+
+_REGISTERS = ("units", "trading_units", "loss_factors")
 _DATE_FIELD = PERIOD_KEY[0]
 # A day can be settled if it has rows of any of these.
 _DRIVING_DATASETS = (
@@ -108,18 +113,19 @@ def read_day(
     The prices are the same either way. `stack_source` is the one that price_market will be given.
     """
     rule_sets = [each.on(day) for each in rules]
-    frames = _read([*_PUBLISHED, *_EVENTS], day, day, as_of)
-    needed = _needed_by(rule_sets)
-    if not prices_only or stack_source is StackSource.RAW or _needs_raw_data(day, frames):
-        needed |= {*_RAW, *_PARTIES}
-    frames |= _read(needed, day, day, as_of)
-    return _assemble(
+    frames = read_sources(ALWAYS_READ, day, day, as_of)
+    needed = needed_by(rule_sets)
+    lacks_a_stack = frames["published_stack"]["settlement_period"].n_unique() < period_count(day)
+    if not prices_only or stack_source is StackSource.RAW or lacks_a_stack or has_entered_actions(frames):
+        needed |= RAW_AND_PARTY_DATA  # raw actions take their loss multipliers from the meters
+    frames |= read_sources(needed, day, day, as_of)
+    return assemble(
         frames,
         cache(lambda other: read_day(other, as_of, prices_only=prices_only, stack_source=stack_source)),
     )
 
 
-def _needed_by(rule_sets: list[RuleSet]) -> set[str]:
+def needed_by(rule_sets: Sequence[RuleSet]) -> set[str]:
     needed: set[str] = set()
     for rule_set in rule_sets:
         if rule_set.tagging is Tagging.TRADE:
@@ -131,12 +137,8 @@ def _needed_by(rule_sets: list[RuleSet]) -> set[str]:
     return needed
 
 
-def _needs_raw_data(day: date, frames: _Frames) -> bool:
-    """Raw actions take their loss multipliers from the meters, so those come too."""
-    has_every_stack = frames["published_stack"]["settlement_period"].n_unique() == period_count(day)
-    return not has_every_stack or any(
-        frames[name].height for name in ("emergency_acceptances", "emergency_volumes")
-    )
+def has_entered_actions(frames: _Frames) -> bool:
+    return any(frames[name].height for name in ("emergency_acceptances", "emergency_volumes"))
 
 
 def read_inputs(
@@ -146,20 +148,26 @@ def read_inputs(
 
     To price or settle a day, `read_day` works that list out from the rules.
     """
-    frames = _read(only, first_date, last_date, as_of)
-    return _assemble(frames, cache(lambda other: read_inputs(other, other, as_of, only=only)))
+    frames = read_sources(only, first_date, last_date, as_of)
+    return assemble(frames, cache(lambda other: read_inputs(other, other, as_of, only=only)))
 
 
-def _read(names: Iterable[str], first_date: date, last_date: date, as_of: int | None) -> _Frames:
-    frames = {
-        name: read_rows(
-            SOURCES[name],
-            as_of=as_of,
-            columns=_columns_read(name),
-            **lookups_for(SOURCES[name], first_date, last_date),
-        )
-        for name in names
-    }
+def read_sources(
+    names: Iterable[str],
+    first_date: date,
+    last_date: date,
+    as_of: int | None,
+    narrowing: Mapping[str, Mapping[str, Any]] | None = None,
+) -> _Frames:
+    """`narrowing` has further filters for some of them."""
+
+    def read(name: str) -> pl.DataFrame:
+        if name in _REGISTERS:
+            return _read_register(name, as_of)
+        lookups = {**lookups_for(SOURCES[name], first_date, last_date), **(narrowing or {}).get(name, {})}
+        return read_rows(SOURCES[name], as_of=as_of, columns=columns_read(name), **lookups)
+
+    frames = {name: read(name) for name in names}
     if "price_adjusters" in frames:
         until = {} if as_of is None else {"load_id__lte": as_of}
         history = read_history(prices.SYSTEM_PRICES, settlement_date__range=(first_date, last_date), **until)
@@ -167,7 +175,12 @@ def _read(names: Iterable[str], first_date: date, last_date: date, as_of: int | 
     return frames
 
 
-def _columns_read(name: str) -> list[str]:
+@kept_until_changed([SOURCES[name] for name in _REGISTERS], most=2 * len(_REGISTERS))
+def _read_register(name: str, as_of: int | None) -> pl.DataFrame:
+    return read_rows(SOURCES[name], as_of=as_of, columns=columns_read(name))
+
+
+def columns_read(name: str) -> list[str]:
     stored = SOURCES[name].types
     return (
         list(stored)
@@ -204,10 +217,10 @@ def inputs_from_tables(
         if on_superseded and (lost := rows.height - standing[name].height):
             on_superseded(SOURCES[name], lost)
     standing["price_adjusters"] = _fill_adjusters(standing["price_adjusters"], held["published_prices"])
-    return _assemble(standing, None)
+    return assemble(standing, None)
 
 
-def _assemble(frames: _Frames, other_day: Callable[[date], MarketInputs] | None) -> MarketInputs:
+def assemble(frames: _Frames, other_day: Callable[[date], MarketInputs] | None) -> MarketInputs:
     usable = {name: _usable(name, rows) for name, rows in frames.items() if rows.height}
     return MarketInputs(**usable, other_day=other_day)
 

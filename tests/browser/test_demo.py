@@ -43,7 +43,7 @@ def demo(tmp_path_factory):
     installation = embedded_installation(tmp_path_factory.mktemp("home"))
     installation.environment["CASHOUT_API_REQUESTS_PER_MINUTE"] = "100000"
     with (
-        installation.site("demo") as (url, printed),
+        installation.site("demo", "--still") as (url, printed),
         httpx.Client(base_url=url, trust_env=False, follow_redirects=True, timeout=120) as staff,
     ):
         passwords = dict(re.findall(r"login: (\w+) +password: (\S+)", printed))
@@ -101,7 +101,12 @@ def test_a_trader_sees_the_price_and_learns_why_by_keyboard(page, demo):
     expect(page.locator("#agreement")).to_contain_text("Agrees")
     expect(page.locator("#in-force")).to_contain_text("650 MW short")
     series = drawn(page, "price-chart")
-    for name, rows in (("Published price", today), ("The day before, published", before[:46])):
+    if len(before) != len(series["Published price"]):  # the clocks change at 01:00, and the days then part
+        before = before[:2]
+    for name, rows in (
+        ("Published price", today),
+        ("Day before, published", before),
+    ):
         assert series[name][: len(rows)] == pytest.approx([row["systemBuyPrice"] for row in rows], abs=1e-4)
     assert set(series["Published price"][len(today) :]) <= {None}
 

@@ -73,7 +73,7 @@ def price_scenarios() -> dict[Scenario, PricedMarket]:
     return {each: price_market(_inputs(each), parse_rules(each.rules)) for each in SCENARIOS}
 
 
-def compare_prices(priced: dict[Scenario, PricedMarket]) -> pl.DataFrame:
+def sell_prices(priced: dict[Scenario, PricedMarket]) -> pl.DataFrame:
     return compare(
         Figure(
             f"{each.name}: {each.title}",

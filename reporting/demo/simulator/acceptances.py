@@ -10,8 +10,8 @@ from reporting.demo.simulator.day import Day
 from reporting.demo.simulator.dispatch import Dispatch
 from reporting.demo.simulator.fleet import BATTERY, PEAKER
 from reporting.demo.simulator.schedule import Schedule
+from settlement.arrays import Flags, Floats, Integers, Table
 from settlement.calendar import PERIOD_MINUTES
-from settlement.volumes.arrays import Flags, Floats, Integers, Table
 
 _RAMP_MINUTES = 3
 _NUMBERED_FROM = date(2001, 1, 1)

@@ -4,7 +4,7 @@ from zlib import crc32
 
 import numpy as np
 
-from settlement.volumes.arrays import Floats
+from settlement.arrays import Floats
 
 _WAVES = 16
 

@@ -8,8 +8,8 @@ import numpy as np
 from reporting.demo.simulator.chance import drift, generator
 from reporting.demo.simulator.day import Day, period_means
 from reporting.demo.simulator.fleet import MEAN_DEMAND
+from settlement.arrays import Floats
 from settlement.calendar import PERIOD_LENGTH, UK_ZONE, day_start
-from settlement.volumes.arrays import Floats
 
 _YEAR_HOURS = 365.25 * 24
 _COLDEST_HOUR = 15 * 24  # the middle of January

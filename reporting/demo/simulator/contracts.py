@@ -7,9 +7,9 @@ from reporting.demo.simulator.day import Day, period_means
 from reporting.demo.simulator.fleet import LINK, NUCLEAR, SUPPLY, WIND, Fleet
 from reporting.demo.simulator.register import UNHEDGED_SHARE, loss_factors_on
 from reporting.demo.simulator.schedule import LOSSES, Schedule
+from settlement.arrays import Flags, Floats, Integers
 from settlement.calendar import PERIOD_HOURS, PERIOD_MINUTES
 from settlement.rules import RuleSet
-from settlement.volumes.arrays import Flags, Floats, Integers
 
 _REALLOCATED_PERCENTAGE = 40
 _REALLOCATED_VOLUME = 0.1  # MWh a period for each MW of capacity

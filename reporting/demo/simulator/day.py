@@ -12,9 +12,9 @@ import polars as pl
 
 from reporting.demo.simulator.chance import generator
 from reporting.demo.simulator.fleet import Fleet
+from settlement.arrays import Flags, Floats, Integers
 from settlement.calendar import PERIOD_MINUTES, day_start, period_count
 from settlement.schema import TIME
-from settlement.volumes.arrays import Flags, Floats, Integers
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from reporting.demo.simulator.day import Day, period_means
 from reporting.demo.simulator.fleet import GAS, LINK, WIND
 from reporting.demo.simulator.pairs import Ladder
 from reporting.demo.simulator.schedule import Schedule
-from settlement.volumes.arrays import Flags, Floats
+from settlement.arrays import Flags, Floats
 
 _BOUNDARY_LIMIT = 6_800  # MW of northern wind that the network can carry south
 _TRADED_SHARE = 0.25  # of the energy that replaces it, bought over the interconnectors

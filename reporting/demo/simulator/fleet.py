@@ -8,7 +8,7 @@ import polars as pl
 
 from reporting.demo.simulator.chance import generator
 from reporting.demo.simulator.size import MarketSize
-from settlement.volumes.arrays import Flags, Floats, Integers
+from settlement.arrays import Flags, Floats, Integers
 
 GSP_GROUPS = [f"_{letter}" for letter in "ABCDEFGHJKLMNP"]
 SOUTHERN_GROUPS = 12  # the last two are Scotland's

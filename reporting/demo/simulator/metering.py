@@ -7,8 +7,8 @@ from reporting.demo.simulator.day import Day, period_means
 from reporting.demo.simulator.dispatch import Dispatch
 from reporting.demo.simulator.fleet import GSP_GROUPS, LINK, MEAN_DEMAND, SUPPLY, WIND
 from reporting.demo.simulator.schedule import LOSSES, Schedule
+from settlement.arrays import Floats
 from settlement.calendar import PERIOD_HOURS
-from settlement.volumes.arrays import Floats
 
 _HALF_HOURLY_SHARE = 0.45  # of demand
 # For each profile class: its share of the other demand, a customer's mean MWh a period, and how much more

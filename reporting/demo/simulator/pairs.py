@@ -9,7 +9,7 @@ from reporting.demo.simulator.conditions import Conditions
 from reporting.demo.simulator.day import Day, period_means
 from reporting.demo.simulator.fleet import BATTERY, BIOMASS, GAS, HYDRO, KINDS, NUCLEAR, PEAKER, PUMPED, WIND
 from reporting.demo.simulator.schedule import Schedule
-from settlement.volumes.arrays import Floats
+from settlement.arrays import Floats
 
 # £/MWh for the cheapest and dearest unit of each kind: its first offer, and then its first bid.
 _PRICES = {

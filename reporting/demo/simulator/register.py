@@ -17,7 +17,7 @@ from reporting.demo.simulator.fleet import (
     SUPPLY,
     Fleet,
 )
-from settlement.volumes.arrays import Floats
+from settlement.arrays import Floats
 
 UNHEDGED_SHARE = 0.3  # of the stretched party's demand
 _MEAN_ASSESSMENT_PRICE = 80  # £/MWh

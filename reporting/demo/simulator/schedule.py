@@ -18,7 +18,7 @@ from reporting.demo.simulator.fleet import (
     WIND,
     Fleet,
 )
-from settlement.volumes.arrays import Flags, Floats
+from settlement.arrays import Flags, Floats
 
 LOSSES = 0.0175  # as a share of demand
 _LEAST_GAS = 2_000  # MW kept running however hard the wind blows

@@ -10,8 +10,8 @@ from reporting.demo.simulator.day import Day, period_means
 from reporting.demo.simulator.dispatch import Dispatch
 from reporting.demo.simulator.fleet import GAS, LINK, SUPPLY
 from reporting.demo.simulator.schedule import Schedule
+from settlement.arrays import Floats
 from settlement.calendar import PERIOD_HOURS
-from settlement.volumes.arrays import Floats
 
 # The exchange price in £/MWh, against the MW of gas plant that is running
 _GAS_OUTPUT = [2_000, 3_500, 8_000, 20_000, 30_000]

@@ -13,6 +13,7 @@ from django.contrib.auth.models import User
 from reporting.database.locks import exclusive_transaction
 from reporting.errors import CashoutError
 from reporting.market.datasets.interventions import EMERGENCY_CLASSES, REPLACEMENTS
+from reporting.market.operations import LOAD_LOCK
 from reporting.notices import steps
 from reporting.notices.entries import Rows, entered_table, revision_of, store_entries
 from reporting.notices.instructions import pricing, wording
@@ -52,7 +53,7 @@ def announce(bm_unit: str, issued_at: datetime, *, user: User, now: datetime, no
         raise CashoutError("A BM Unit's id has only letters, digits, _ and -.")
     if issued_at.date() < NETA_START_DATE or issued_at > now:
         raise CashoutError(f"The instruction's time must be between {NETA_START_DATE} and now.")
-    with exclusive_transaction("load"):
+    with exclusive_transaction(LOAD_LOCK):
         if Case.objects.filter(bm_unit=bm_unit, issued_at=issued_at).exists():
             raise CashoutError("That instruction has been announced already.")
         if not notice_key:
@@ -155,7 +156,7 @@ def reopen(turn: Turn, step: Step, reason: str) -> None:
 def _at_turn(step: Step, turn: Turn) -> Iterator[Progress]:
     require(turn.user, step.permission)
     # The loads' lock, so that no input changes between a step's checks and its record.
-    with exclusive_transaction("load"):
+    with exclusive_transaction(LOAD_LOCK):
         (progress,) = read_cases(pk=turn.case_id)
         if turn.number != progress.turn:
             raise CashoutError(MOVED_ON)

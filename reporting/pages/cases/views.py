@@ -37,7 +37,7 @@ class EmergencyCasePage(_CasePage):
     def context(self, **address: Any) -> dict[str, Any]:
         priced, full_scale = _price_scenarios(), wants_full_scale(self.request)
         return {
-            "figure_table": tables.figure_table("System Sell Price", p172.compare_prices(priced), "£/MWh"),
+            "figure_table": tables.figure_table("System Sell Price", p172.sell_prices(priced), "£/MWh"),
             "scenario_table": tables.scenario_table(list(priced)),
             "stacks": [
                 (charts.scenario_chart(*each, full_scale=full_scale), tables.scenario_stack_table(*each))

@@ -4,12 +4,15 @@ Plotly's own figure classes take longer to build than the rest of a page. Tests 
 A colour is written "var(--name)", and follows the style sheet into dark mode.
 """
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
 from typing import Any
 
 import polars as pl
+from django.core.serializers.json import DjangoJSONEncoder
+from django.utils.safestring import SafeString, mark_safe
 
 Trace = dict[str, Any]
 
@@ -32,6 +35,12 @@ class Chart:
     @property
     def figure(self) -> dict[str, Any]:
         return {"data": self.traces, "layout": self.layout}
+
+    @property
+    def figure_json(self) -> SafeString:
+        """Fit for a script element, which only a "<" could end. It is quicker than json_script."""
+        text = json.dumps(self.figure, cls=DjangoJSONEncoder, separators=(",", ":"))
+        return mark_safe(text.replace("<", "\\u003C"))
 
     @property
     def data_id(self) -> str:

@@ -20,7 +20,13 @@ def with_query(address: str, **parameters: object) -> str:
 
 
 def period_url(day: date, period: int, run_id: int | None = None) -> str:
-    return with_query(reverse("period", args=[day, period]), run=run_id)
+    address = f"{_day_url(day)}{period}/"
+    return address if run_id is None else with_query(address, run=run_id)
+
+
+@lru_cache(maxsize=64)  # a fortnight links to over a thousand periods, and reversing is slow
+def _day_url(day: date) -> str:
+    return reverse("day", args=[day])
 
 
 def period_column(run_id: int | None = None) -> Column:

@@ -12,7 +12,7 @@ _TAIL = 0.1
 _REACH = 2.5  # how far past the bulk the axis goes, in widths of the bulk
 _NARROWEST_BULK = 100  # £/MWh
 _MARGIN = 0.15
-_MOST_LABELLED = 3
+_LABELS_APART = 0.45  # of the axis: on a phone a label takes a fifth of it
 
 
 @dataclass(frozen=True)
@@ -21,10 +21,8 @@ class PriceScale:
     high: float
 
     @classmethod
-    def fit(
-        cls, prices: pl.Series, *, keep: pl.Series | None = None, usual: pl.Series | None = None
-    ) -> "PriceScale | None":
-        """None where every price fits without flattening the rest. Those in `keep` always fit.
+    def fit(cls, prices: pl.Series, *, usual: pl.Series | None = None) -> "PriceScale | None":
+        """None where every price fits without flattening the rest.
 
         The bulk is judged from `usual`, or else from all the prices.
         """
@@ -36,7 +34,6 @@ class PriceScale:
         lower, upper = bulk[trimmed], bulk[-1 - trimmed]
         reach = _REACH * max(upper - lower, _NARROWEST_BULK)
         inside = prices.filter(prices.is_between(lower - reach, upper + reach)).to_list()
-        inside += [] if keep is None else keep.drop_nulls().to_list()
         low, high = min(inside), max(inside)
         margin = _MARGIN * max(high - low, _NARROWEST_BULK)
         low, high = min(low, 0) - margin, high + margin
@@ -53,7 +50,7 @@ class PriceScale:
         beyond = beyond.unique().sort(pl.col("price").abs(), "x", descending=True)
         is_high = [price > self.high for price in beyond["price"]]
         figures = [formats.pounds(price) for price in beyond["price"]]
-        labelled = _apart(beyond["x"], x)
+        labelled = _apart(beyond["x"], is_high, x)
         return {
             "name": "Beyond the scale",
             "mode": "markers+text",
@@ -78,12 +75,12 @@ class PriceScale:
         }
 
 
-def _apart(candidates: pl.Series, every_x: pl.Series) -> list[int]:
-    """The first few whose labels will not overlap."""
+def _apart(candidates: pl.Series, is_high: list[bool], every_x: pl.Series) -> list[int]:
+    """The first few on each edge whose labels will not overlap, even where two lean towards each other."""
     places, spread = candidates.to_physical().to_list(), every_x.to_physical().drop_nulls().to_list()
-    gap = (max(spread, default=0) - min(spread, default=0)) / 5
+    gap = (max(spread, default=0) - min(spread, default=0)) * _LABELS_APART
     chosen: list[int] = []
     for index, place in enumerate(places):
-        if len(chosen) < _MOST_LABELLED and all(abs(place - places[other]) > gap for other in chosen):
+        if all(abs(place - places[other]) > gap for other in chosen if is_high[other] == is_high[index]):
             chosen.append(index)
     return chosen

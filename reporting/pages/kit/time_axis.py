@@ -16,9 +16,11 @@ from reporting.pages.kit.charts import axis
 from settlement.calendar import PERIOD_LENGTH, UK_ZONE, day_start, days_between, periods_of
 from settlement.schema import PERIOD_KEY
 
-_PERIODS_PER_TICK = 8
-_USUAL_PERIODS = 48  # a tick at period 49 would crowd a phone
+MOST_DAYS_BY_PERIOD = 14
+
+_HOURS_PER_TICK = 4
 _MOST_DATE_TICKS = 7
+_CLOCK_CHANGES = {46: " (clocks go forward)", 50: " (clocks go back)"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,12 @@ class TimeAxis:
             rows.drop("start_at", strict=False), on=PERIOD_KEY, how="left", maintain_order="left"
         )
 
+    def by_the_clock(self, earlier: "TimeAxis", values: pl.Series) -> pl.Series:
+        """Another day's values, one for each of its periods, put at the same UK times of this day."""
+        clock = pl.col("start_at").dt.convert_time_zone(str(UK_ZONE)).dt.time().alias("clock")
+        timed = earlier.periods.select(clock, value=values).unique("clock", keep="first")
+        return self.periods.select(clock).join(timed, on="clock", how="left", maintain_order="left")["value"]
+
     def position(self, moment: datetime) -> float:
         """A period's middle is at its number, and its start half a step before."""
         return (moment - day_start(self.first_date)) / PERIOD_LENGTH + 0.5
@@ -53,9 +61,12 @@ class TimeAxis:
         rows = self.periods.select("position", *PERIOD_KEY, "start_at").rows()
         is_one_day = self.first_date == self.last_date
         if is_one_day:
+            # By the clock, so that on the days it changes it is the period numbers that shift.
+            starts = ((at, period, start.astimezone(UK_ZONE)) for at, _, period, start in rows)
             ticks = {
-                at: f"{start.astimezone(UK_ZONE):%H:%M}<br>P{period}"
-                for at, _, period, start in rows[:_USUAL_PERIODS:_PERIODS_PER_TICK]
+                at: f"{start:%H:%M}<br>P{period}"
+                for at, period, start in starts
+                if start.minute == 0 and start.hour % _HOURS_PER_TICK == 0
             }
         else:
             midnights = [(at - 0.5, f"{day.day}<br>{day:%b}") for at, day, period, _ in rows if period == 1]
@@ -65,7 +76,7 @@ class TimeAxis:
             for at, day, period, start in rows
         }
         return axis(
-            "UK time and period" if is_one_day else "Settlement date",
+            f"UK time and period{_CLOCK_CHANGES.get(len(rows), '')}" if is_one_day else "Settlement date",
             range=[0.5, len(rows) + 0.5],
             tickvals=list(ticks),
             ticktext=list(ticks.values()),

@@ -1,15 +1,15 @@
 from datetime import datetime
-from itertools import islice
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.template.defaultfilters import linebreaksbr
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.decorators import method_decorator
 from django.utils.feedgenerator import Atom1Feed
 from django.views.decorators.http import conditional_page
 
-from reporting.notices.queries import Board, read_board
+from reporting.notices.queries import Board, NewestNotices, read_board
 from reporting.notices.reading.text import on_one_line, with_line_breaks
 from reporting.notices.threads import SOURCE_LABELS, Source
 from reporting.pages.kit import formats
@@ -25,7 +25,7 @@ class FeedView(GuardedView):
     access = Access.PUBLIC
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        board = read_board()
+        board = read_board(timezone.now())
         is_simulated = board.loaded_source is Source.SIMULATED
         feed = Atom1Feed(
             title=f"Cashout notices{' (simulated)' * is_simulated}",
@@ -45,7 +45,7 @@ class FeedView(GuardedView):
 def _entries(board: Board) -> list[dict[str, Any]]:
     notices = [
         _entry(reverse("notice", args=[each.key]), each.title, each.text, each.source, each.published_at)
-        for each, _ in islice(board.notices.values(), _ENTRIES)
+        for each, _ in NewestNotices()[:_ENTRIES]
     ]
     events = [
         _entry(

@@ -11,15 +11,15 @@ from reporting.notices.demand_control import event_effect, read_prompt_report
 from reporting.notices.instructions.queries import Progress, read_cases
 from reporting.notices.listings import Search, event_rows, find_notices, notice_rows
 from reporting.notices.periods import LONGEST_SPAN, periods_touched, with_prices, with_units_actions
-from reporting.notices.queries import read_board
+from reporting.notices.queries import NewestNotices, find_notice, read_board
 from reporting.notices.reading import KIND_LABELS, Kind
 from reporting.notices.threads import SOURCE_LABELS, Notice, Status, Thread
 from reporting.pages.kit import formats
+from reporting.pages.kit.paging import chosen_page
 from reporting.pages.kit.parameters import date_parameter
 from reporting.pages.kit.tables import Table
 from reporting.pages.kit.views import Page
 from reporting.pages.notices import tables
-from reporting.pages.paging import chosen_page
 from reporting.parties.access import Access
 from reporting.runs.queries import preceding_run
 from settlement.calendar import ONE_DAY, day_start, period_at
@@ -61,14 +61,15 @@ class NoticeListPage(_NoticesPage):
             start_at=day_start(first_date) if first_date else None,
             end_at=day_start(last_date + ONE_DAY) if last_date else None,
         )
-        board, now = read_board(), timezone.now()
-        page, shown = chosen_page(self.request, find_notices(board, search, now))
+        now = timezone.now()
+        found = NewestNotices() if search == Search() else find_notices(read_board(), search, now)
+        page, shown = chosen_page(self.request, found)
         asked = {name: value for name, value in form.cleaned_data.items() if value}
         return {
             "form": form,
             "page": page,
             "notice_table": tables.notice_table(notice_rows(shown, now), asked),
-            "event_table": tables.event_table(event_rows(board, search)),
+            "event_table": tables.event_table(event_rows(read_board(now), search)),
         }
 
 
@@ -78,10 +79,10 @@ class NoticePage(_NoticesPage):
     template_name = "notices/notice.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        board, now = read_board(), timezone.now()
-        if address["key"] not in board.notices:
+        found, now = find_notice(address["key"]), timezone.now()
+        if found is None:
             raise Http404("There is no such notice.")
-        notice, thread = board.notices[address["key"]]
+        notice, thread = found
         cases = read_cases(notice_key__in=[each.key for each in thread.notices])
         return {
             "notice": notice,
@@ -99,7 +100,7 @@ class EventPage(_NoticesPage):
     template_name = "notices/event.html"
 
     def context(self, **address: Any) -> dict[str, Any]:
-        board = read_board()
+        board = read_board(timezone.now())  # any board has every event
         event = next((each for each in board.events if each.event_id == address["event_id"]), None)
         if event is None:
             raise Http404("There is no such demand control event.")

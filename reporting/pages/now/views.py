@@ -36,8 +36,9 @@ class NowPage(Page):
         end_at = latest["start_at"] + PERIOD_LENGTH
         priced = find_priced_period(day, latest["settlement_period"], find_day(day))
         panels = [make(day) for make in (demand_panel, generation_panel, margin_panel)]
-        kind, prices_before = _of_one_kind(TimeAxis(day - ONE_DAY, day - ONE_DAY).fill(before))
-        beside = OtherPrices(f"The day before, {kind}", prices_before, "grey")
+        day_before = TimeAxis(day - ONE_DAY, day - ONE_DAY)
+        kind, prices_before = _of_one_kind(day_before.fill(before))
+        beside = OtherPrices(f"Day before, {kind}", time.by_the_clock(day_before, prices_before), "grey")
         now = timezone.now()
         return {
             "day": day,

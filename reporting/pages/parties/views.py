@@ -1,11 +1,11 @@
 from datetime import date, timedelta
 from typing import Any
 
-from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils import timezone
 
+from reporting.dates import check_date_order
 from reporting.market.queries import is_simulated, party_names
 from reporting.pages.kit.downloads import attachment
 from reporting.pages.kit.parameters import chosen_run_day, date_parameter, require_period
@@ -26,8 +26,7 @@ _DAYS_LISTED = timedelta(days=30)
 def _date_range(request: HttpRequest, party: str | None = None) -> tuple[date, date]:
     last_date = date_parameter(request, "to") or last_statement_date(party) or timezone.localdate()
     first_date = date_parameter(request, "from") or last_date - _DAYS_LISTED
-    if last_date < first_date:
-        raise BadRequest(f"The range ends on {last_date}, before it starts on {first_date}.")
+    check_date_order(first_date, last_date)
     return first_date, last_date
 
 

@@ -48,8 +48,7 @@ def day_chart(
         series("Market price", rows["market_price"], PRICE_HOVER, **line("quiet", dash="dot", width=1.5))
     ]
     if beside:
-        # The day before may be longer or shorter.
-        rows = rows.with_columns(beside=beside.prices.extend_constant(None, rows.height).head(rows.height))
+        rows = rows.with_columns(beside=beside.prices)
         traces.append(series(beside.name, rows["beside"], PRICE_HOVER, **line(beside.hue, width=1)))
     for (name, label), hue, dot_hue in zip(
         names.items(), ("blue", "green"), ("orange", "pink"), strict=False

@@ -38,7 +38,7 @@ def _setters(stack: pl.DataFrame) -> Iterator[str]:
             stack.filter(is_side)
             .group_by("source_id", "final_price", is_adjustment=pl.col("pair_number").is_null())
             .agg(volume.sum().abs())
-            .sort(volume, "source_id", descending=[True, False])
+            .sort((volume * pl.col("final_price")).abs(), volume, "source_id", descending=[True, True, False])
         )
         if setting.is_empty():
             continue

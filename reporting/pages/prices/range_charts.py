@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 from math import ceil
+from typing import Any
 
 import polars as pl
 
+from reporting.pages.kit import formats
 from reporting.pages.kit.charts import (
     PRICE_HOVER,
     VOLUME_HOVER,
     Chart,
+    Trace,
     axis,
     bars,
+    colour,
     date_axis,
     line,
     series,
@@ -23,6 +27,7 @@ from settlement.calendar import ONE_DAY
 
 _MOST_POINTS = 560
 _MOST_HEAT_COLUMNS = 190
+_MOST_MARKED = 100
 _DURATION_POINTS = 400
 _TAIL_POINTS = 40
 _BUY, _SELL = pl.col("system_buy_price"), pl.col("system_sell_price")
@@ -131,14 +136,15 @@ def heat_map(prices: PriceRange) -> Chart:
     ]
     for bucket, period, price in cells.iter_rows():
         grid[period - 1][bucket] = price
+    # The colours are spent on the bulk; anything beyond it takes the colour of that end.
+    low, high = (cells["price"].quantile(share) for share in (0.02, 0.98))
     trace = {
         "type": "heatmap",
         "x": starts.to_list(),
         "y0": 1,
         "z": grid,
-        # The colours are spent on the bulk; anything beyond it takes the colour of that end.
-        "zmin": cells["price"].quantile(0.02),
-        "zmax": cells["price"].quantile(0.98),
+        "zmin": low,
+        "zmax": high,
         "colorscale": _HEAT_COLOURS,
         "colorbar": {"title": {"text": "£/MWh"}, "thickness": 12},
         "hoverongaps": False,
@@ -146,8 +152,9 @@ def heat_map(prices: PriceRange) -> Chart:
     }
     layout = {
         "meta": {"links": buckets.links()},
+        "showlegend": True,
         "xaxis": date_axis(showgrid=False),
-        "yaxis": axis("Period", showgrid=False),
+        "yaxis": axis("Period", showgrid=False, range=[0.5, len(grid) + 0.5]),
     }
     label = prices.names["system_buy_price"]
     title = (
@@ -155,9 +162,32 @@ def heat_map(prices: PriceRange) -> Chart:
         if buckets.days == 1
         else f"The most extreme {label} of each {buckets.name}, by period"
     )
-    return Chart(
-        "heat-map", title, "A heat map of the price, with days across and periods up.", [trace], layout
-    )
+    dated = cells.with_columns(first_date=starts.gather(cells["bucket"]))
+    traces = [trace, *with_values([_extreme_cells(dated, middle)])]
+    summary = "A heat map of the price, with days across and periods up."
+    return Chart("heat-map", title, summary, traces, layout)
+
+
+def _extreme_cells(cells: pl.DataFrame, middle: Any) -> Trace:
+    """Marks for prices far beyond the colours, which would otherwise look like any other high or low one."""
+    scale, price = PriceScale.fit(cells["price"]), pl.col("price")
+    beyond = cells.filter(~price.is_between(scale.low, scale.high)) if scale else cells.clear()
+    beyond = beyond.sort(price.abs(), "first_date", "settlement_period", descending=True).head(_MOST_MARKED)
+    return {
+        "name": "Far beyond the colours",
+        "mode": "markers",
+        "x": beyond["first_date"].to_list(),
+        "y": beyond["settlement_period"].to_list(),
+        "hovertext": [formats.pounds(each) for each in beyond["price"]],
+        "hovertemplate": "%{x|%-d %b %Y}, period %{y}: %{hovertext}<extra></extra>",
+        "cliponaxis": False,
+        "marker": {
+            "symbol": ["triangle-up" if each > middle else "triangle-down" for each in beyond["price"]],
+            "size": 9,
+            "color": colour("red"),
+            "line": {"color": colour("surface"), "width": 1},
+        },
+    }
 
 
 def duration_chart(prices: PriceRange, *, full_scale: bool) -> Chart:

@@ -73,8 +73,7 @@ def stack_chart(
     traces = [trace for trace in traces if trace["x"]]
     # De minimis slivers are many and often at wild prices, and one bid may be accepted many times.
     usual = pieces.remove(fate=_DE_MINIMIS)["price"].unique()
-    setting = pieces.filter(fate=_SETS_PRICE)["price"]
-    scale = None if full_scale else PriceScale.fit(pieces["price"], keep=setting, usual=usual)
+    scale = None if full_scale else PriceScale.fit(pieces["price"], usual=usual)
     if scale:
         traces.append(scale.marks((pieces["start"] + pieces["end"]) / 2, pieces["price"]))
     layout = {
@@ -83,7 +82,7 @@ def stack_chart(
         "xaxis": axis("← bids · cumulative MWh · offers →", range=_volume_range(pieces)),
         "yaxis": axis("£/MWh", **(scale.axis_range if scale else {})),
         "shapes": _niv_span(pieces, price) if "niv" in done else [],
-        "annotations": _par_marks(pieces, price) if "par" in done else [],
+        "annotations": _par_marks(pieces, price, scale) if "par" in done else [],
     }
     summary = "Each accepted bid and offer by price and volume, coloured by the step that removed it."
     return Chart(key, title, summary, traces, layout, is_clipped=scale is not None)
@@ -179,19 +178,24 @@ def _niv_span(pieces: pl.DataFrame, price: dict[str, Any]) -> list[dict[str, Any
     return [{"type": "rect", "label": text, **span, **wash}]
 
 
-def _par_marks(pieces: pl.DataFrame, price: dict[str, Any]) -> list[dict[str, Any]]:
-    marks = []
+def _par_marks(pieces: pl.DataFrame, price: dict[str, Any], scale: PriceScale | None) -> list[dict[str, Any]]:
+    """Each label leans towards the middle of the chart, so that it stays clear of the axes."""
+    middle, marks = sum(_volume_range(pieces)) / 2, []
     for (is_bid,), setting in pieces.filter(fate=_SETS_PRICE).group_by("is_bid", maintain_order=True):
         figure = price["system_sell_price" if is_bid else "system_buy_price"]
         volume = formats.number(abs(float(setting["width"].sum())), 1)
+        x, y = setting["end"][-1], setting["price"][-1]
+        shown = min(max(y, scale.low), scale.high) if scale else y
         marks.append(
             {
-                "x": setting["end"][-1],
-                "y": setting["price"][-1],
+                "x": x,
+                "y": shown,
                 "text": f"PAR {volume} MWh: {formats.pounds(figure)}",
-                "ax": 40 if is_bid else -40,
-                "ay": -45,
-                "arrowcolor": colour("red"),
+                "xanchor": "left" if x < middle else "right",
+                "ax": 20 if x < middle else -20,
+                "ay": 60 if shown < y else -45,
+                "arrowcolor": colour("text"),
+                "arrowwidth": 1.2,
                 "font": {"color": colour("text")},
                 "bgcolor": colour("surface"),
             }

@@ -14,7 +14,7 @@ from reporting.pages.kit.parameters import (
     require_period,
     wants_full_scale,
 )
-from reporting.pages.kit.time_axis import TimeAxis
+from reporting.pages.kit.time_axis import MOST_DAYS_BY_PERIOD, TimeAxis
 from reporting.pages.kit.views import Page
 from reporting.pages.notices.markers import with_notices
 from reporting.pages.prices import range_charts
@@ -33,7 +33,6 @@ from reporting.runs.series import priced_span, with_market_prices
 from reporting.runs.verification import compare_prices
 from settlement.calendar import PERIOD_LENGTH, period_at, period_start
 
-_MOST_DAYS_BY_PERIOD = 14
 _SHORTCUTS = {"Day": 1, "Week": 7, "Month": 31, "Year": 365}
 
 
@@ -66,7 +65,7 @@ class PricesPage(Page):
         }
         if length.days > 1:
             context |= self._range_context(first_date, last_date)
-        if length.days <= _MOST_DAYS_BY_PERIOD:
+        if length.days <= MOST_DAYS_BY_PERIOD:
             context |= self._period_context(first_date, last_date)
         return context
 

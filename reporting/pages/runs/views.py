@@ -3,21 +3,16 @@ from typing import Any
 from django.core.exceptions import BadRequest
 from django.http import Http404
 
-from reporting.market.series import kept_until_changed
+from reporting.pages.kit.paging import chosen_page
 from reporting.pages.kit.parameters import chosen_run_day, number_parameter
 from reporting.pages.kit.views import Page
-from reporting.pages.paging import chosen_page
 from reporting.pages.runs import tables
 from reporting.parties.access import Access, visible_parties
 from reporting.runs.changes import compare_runs
-from reporting.runs.inputs import SOURCES
 from reporting.runs.models import Run, Status
 from reporting.runs.queries import preceding_run
 from reporting.runs.summaries import summarise_run
-from reporting.runs.verification import compare_stored_stacks
-
-# It takes all of a day's raw data.
-_compare_stacks = kept_until_changed(SOURCES.values(), most=4)(compare_stored_stacks)
+from reporting.runs.verification import read_stack_comparison
 
 
 def _run_numbered(run_id: int) -> Run:
@@ -84,7 +79,7 @@ class StackComparisonPage(_RunsPage):
 
     def context(self, **address: Any) -> dict[str, Any]:
         run_day = chosen_run_day(self.request, address["day"])
-        actions = _compare_stacks(address["day"], run_day.run.as_of_load_id if run_day else None)
+        actions = read_stack_comparison(address["day"], run_day)
         return {
             "run": run_day and run_day.run,
             "action_count": actions.height,

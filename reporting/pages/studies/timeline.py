@@ -7,13 +7,12 @@ import polars as pl
 
 from reporting.pages.kit.charts import PRICE_HOVER, Chart, Trace, date_axis, line, series
 from reporting.pages.kit.scale import PriceScale
-from reporting.pages.kit.time_axis import TimeAxis
+from reporting.pages.kit.time_axis import MOST_DAYS_BY_PERIOD, TimeAxis
 from reporting.pages.studies.addresses import study_period_url, variant_url
 from reporting.studies.models import Variant
 from settlement.calendar import days_between
 from settlement.schema import PERIOD_KEY
 
-_MOST_DAYS_BY_PERIOD = 14
 _DAY = "settlement_date"
 
 
@@ -60,7 +59,7 @@ class Timeline:
 def timeline(variant: Variant, periods: pl.DataFrame) -> Timeline:
     """`periods` is in order, and has at least one row."""
     days = days_between(periods[_DAY][0], periods[_DAY][-1])
-    if len(days) > _MOST_DAYS_BY_PERIOD:
+    if len(days) > MOST_DAYS_BY_PERIOD:
         means = periods.group_by(_DAY).agg(pl.col(pl.Float64).mean())
         rows = pl.DataFrame({_DAY: days}).join(means, on=_DAY, how="left", maintain_order="left")
         links = {str(day): f"{variant_url(variant.study, variant.position, day)}#detail" for day in days}

@@ -3,18 +3,18 @@ from typing import Any
 import polars as pl
 from django.contrib import messages
 from django.contrib.auth.models import User
-from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
+from reporting.dates import check_date_order
 from reporting.errors import CashoutError
 from reporting.market.datasets.balancing import PAIRS
 from reporting.market.datasets.prices import STACK
 from reporting.market.queries import latest_date_held
+from reporting.pages.kit.paging import chosen_page
 from reporting.pages.kit.parameters import date_parameter, wants_full_scale
 from reporting.pages.kit.views import GuardedView, Page
-from reporting.pages.paging import chosen_page
 from reporting.pages.studies import charts, neutrality, tables
 from reporting.pages.studies.addresses import chosen_variant, study_numbered
 from reporting.parties.access import Access, visible_parties
@@ -116,8 +116,7 @@ class StudyPage(Page):
         """The dates in the address narrow the charts alone."""
         first_date = date_parameter(self.request, "from") or variant.study.first_date
         last_date = date_parameter(self.request, "to") or variant.study.last_date
-        if last_date < first_date:
-            raise BadRequest(f"The range ends on {last_date}, before it starts on {first_date}.")
+        check_date_order(first_date, last_date)
         is_charted = pl.col("settlement_date").is_between(first_date, last_date)
         prices, neutral_prices = queries.read_prices(variant), queries.read_neutral_prices(variant)
         moved, charted = queries.moved_periods(prices), prices.filter(is_charted)

@@ -16,7 +16,7 @@ def disagreeing(figures):
 
 def test_p172():
     priced = p172.price_scenarios()
-    figures = p172.compare_prices(priced)
+    figures = p172.sell_prices(priced)
     # Case 1: (50 × 25 + 50 × -3,344.69) / 100. D split: the 100 MWh left in NIV are all of the bid at £30.
     assert figures["computed"].to_list() == pytest.approx([29.4, -4987, 25, 29.4, 30, -1659.845, 17.5, 17.5])
     assert disagreeing(figures) == pytest.approx([-1659.845])

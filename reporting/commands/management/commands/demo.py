@@ -9,11 +9,12 @@ from filelock import FileLock, Timeout
 from reporting.commands import arguments
 from reporting.commands.base import CashoutCommand
 from reporting.commands.runs import wait_for_run
+from reporting.commands.scheduler import start_repeating
 from reporting.commands.server import claim_port, serve
 from reporting.commands.waiting import prepare_worker
 from reporting.config.home import DEMO_FOLDER, create_home
 from reporting.database.migration import migrate_if_needed
-from reporting.demo.operations import DEMO_DAYS, build_demo
+from reporting.demo.operations import DEMO_DAYS, advance_demo, build_demo
 from reporting.errors import CashoutError
 
 
@@ -23,8 +24,9 @@ class Command(CashoutCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         arguments.add_port(parser)
+        parser.add_argument("--still", action="store_true", help="add no periods as time passes")
 
-    def handle(self, *, port: int, **options: Any) -> None:
+    def handle(self, *, port: int, still: bool, **options: Any) -> None:
         home = create_home()
         if home.name != DEMO_FOLDER or connection.vendor != "sqlite" or settings.REDIS_URL:
             raise CashoutError("Run this as `cashout demo`, which keeps it away from your own data.")
@@ -41,4 +43,6 @@ class Command(CashoutCommand):
             self.announce(f"Simulating and settling a market for the last {DEMO_DAYS} days...")
             for login in build_demo(now=timezone.now(), wait_for_run=wait_for_run):
                 self.announce(f"{login.role} login: {login.username}  password: {login.password}")
+            if not still:
+                start_repeating("advance-demo", lambda: advance_demo(now=timezone.now()), seconds=30)
             serve(listener, self.announce)

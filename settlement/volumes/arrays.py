@@ -1,3 +1,0 @@
-from settlement.arrays import Flags, Floats, Integers, Table
-
-__all__ = ["Flags", "Floats", "Integers", "Table"]
