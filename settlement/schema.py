@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -29,6 +30,11 @@ class Schema:
         return {**self.required, **{name: dtype for name, (dtype, _) in self.optional.items()}}
 
     def empty(self) -> pl.DataFrame:
+        return self._empty.clone()
+
+    @cached_property
+    def _empty(self) -> pl.DataFrame:
+        """Most frames are empty in most calls, and copying one is far quicker than making one."""
         return pl.DataFrame(schema=self.types)
 
     def conform(self, frame: pl.DataFrame | None) -> pl.DataFrame:
@@ -37,13 +43,14 @@ class Schema:
             return self.empty()
         if absent := [name for name in self.required if name not in frame.columns]:
             raise InputError(f"{self.name}: no column {', '.join(absent)}")
-        conformed = pl.DataFrame([self._conform_column(frame, name) for name in self.types])
-        for column in conformed:
+        given = frame.to_dict()
+        columns = [self._conform_column(given.get(name), name, frame.height) for name in self.types]
+        for column in columns:
             if column.name in self.required and column.has_nulls():
                 self.refuse(column.is_null(), f"{column.name} is empty")
             if column.dtype.is_float() and not column.is_finite().all():
                 self.refuse(~column.is_finite(), f"{column.name} is not a finite number")
-        return conformed
+        return pl.DataFrame(columns)
 
     def refuse(self, faulty: pl.Series, cause: str) -> None:
         """Raises InputError if any row is faulty, naming the first by its number."""
@@ -60,13 +67,12 @@ class Schema:
             raise InputError(f"{self.name}: two rows disagree for {describe_first(clashing)}")
         return distinct
 
-    def _conform_column(self, frame: pl.DataFrame, name: str) -> pl.Series:
-        dtype, default = self.optional.get(name, (self.types[name], None))
-        if name not in frame.columns:
-            return pl.repeat(default, frame.height, dtype=dtype, eager=True).alias(name)
-        given = frame[name]
+    def _conform_column(self, given: pl.Series | None, name: str, height: int) -> pl.Series:
+        dtype, default = self.optional.get(name) or (self.required[name], None)
+        if given is None:
+            return pl.Series(name, [default], dtype).new_from_index(0, height)
         try:
-            column = given.cast(dtype)
+            column = given if given.dtype == dtype else given.cast(dtype)
         except pl.exceptions.PolarsError as error:
             raise InputError(f"{self.name}: column {name} cannot be read as {dtype}") from error
         if given.dtype.is_float() and dtype.is_integer():

@@ -1,5 +1,6 @@
 """For `gunicorn --config python:reporting.config.gunicorn`. Its command line overrules these."""
 
+import os
 from pathlib import Path
 
 from reporting.config.settings import LOG_LEVEL, LOGGING
@@ -11,6 +12,8 @@ bind = "127.0.0.1:8000"
 workers = whole_number("CASHOUT_WEB_PROCESSES", 2, at_least=1)
 threads = 4  # so that a long download holds up one thread, and is not taken for a hung process
 preload_app = False  # Polars' threads do not survive a fork
+# Each process has its share of the cores. Pages work on small frames, which more threads only slow.
+os.environ.setdefault("POLARS_MAX_THREADS", str(max((os.cpu_count() or 1) // workers, 1)))
 timeout = 120
 keepalive = 75  # longer than a proxy keeps an idle connection, so that the proxy is the one to close it
 limit_request_line = 8190  # a query may name many BM Units

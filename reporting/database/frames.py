@@ -79,14 +79,10 @@ def _copy_out(queryset: "models.QuerySet[Any]", types: dict[str, ColumnType]) ->
     if text.tell() == header_length:  # most of a day's datasets are empty, and parsing has a fixed cost
         return pl.DataFrame(schema=types)
     as_text = {name: pl.String if dtype in (pl.Boolean, TIME) else dtype for name, dtype in types.items()}
-    return pl.read_csv(text.getvalue(), schema=as_text).with_columns(
-        *(pl.col(name) == "t" for name, dtype in types.items() if dtype == pl.Boolean),
-        *(
-            _parse_time(pl.col(name).str.strip_suffix("+00"))
-            for name, dtype in types.items()
-            if dtype == TIME
-        ),
-    )
+    flags = [pl.col(name) == "t" for name, dtype in types.items() if dtype == pl.Boolean]
+    times = [_parse_time(pl.col(name).str.strip_suffix("+00")) for name in types if types[name] == TIME]
+    frame = pl.read_csv(text.getvalue(), schema=as_text)
+    return frame.with_columns(*flags, *times) if flags or times else frame
 
 
 def _fetch(queryset: "models.QuerySet[Any]", types: dict[str, ColumnType]) -> pl.DataFrame:

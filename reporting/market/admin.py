@@ -1,5 +1,6 @@
 """Stored data is read-only in admin: a correction is a new load."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import admin
@@ -10,6 +11,7 @@ from reporting.database.admin import ReadOnlyAdmin, ReadOnlyInline
 from reporting.dates import parse_settlement_date
 from reporting.market.datasets import DATASETS, Dataset
 from reporting.market.models.base import DatasetChange, Load
+from settlement.calendar import MOST_PERIODS
 from settlement.schema import PERIOD_KEY
 
 _MOST_LISTED_COLUMNS = 10
@@ -53,48 +55,57 @@ class DatedRowAdmin(ReadOnlyAdmin):
     ) -> tuple[QuerySet[Any], bool]:
         if not search_term.strip():
             return queryset, False
-        day = queryset.aggregate(latest=Max("settlement_date"))["latest"]
+        day, words = None, []
         for word in search_term.split():
             try:
                 day = parse_settlement_date(word)
             except ValueError:
-                queryset = queryset.filter(self._matches(request, word))
-        return queryset.filter(settlement_date=day), False
+                words.append(word)
+        day = day or queryset.aggregate(latest=Max("settlement_date"))["latest"]
+        rows = queryset.filter(settlement_date=day)
+        return rows.filter(*(self._matches(request, rows, word) for word in words)), False
 
-    def _matches(self, request: HttpRequest, word: str) -> Q:
-        if word.isdecimal() and len(word) <= 2 and "settlement_period" in self.list_display:
+    def _matches(self, request: HttpRequest, rows: QuerySet[Any], word: str) -> Q:
+        has_periods = "settlement_period" in self.list_display
+        if word.isdecimal() and len(word) <= 2 and has_periods:
             return Q(settlement_period=int(word))
         columns = [column for column in self.get_search_fields(request) if column != "settlement_date"]
-        matches = Q(pk=None)
-        for column in columns:
-            if column == "bm_unit":  # ids are in capitals, and folding a day's rows takes five times as long
-                matches |= Q(
-                    *((f"{column}__contains", each) for each in {word, word.upper()}), _connector=Q.OR
-                )
-            else:
-                matches |= Q(**{f"{column}__icontains": word})
-        return matches
+        if columns != ["bm_unit"]:
+            return Q(pk=None) | Q(*((f"{column}__icontains", word) for column in columns), _connector=Q.OR)
+        # The largest tables. Naming the units and the periods lets the database go straight to their rows.
+        held = list(rows.order_by().values_list("bm_unit", flat=True).distinct())
+        named = [unit for unit in held if unit.casefold() == word.casefold()]
+        units = Q(bm_unit__in=named or [unit for unit in held if word.casefold() in unit.casefold()])
+        return units & Q(settlement_period__in=range(1, MOST_PERIODS + 1)) if has_periods else units
 
 
-class StandingFilter(admin.SimpleListFilter):
+class VersionFilter(admin.SimpleListFilter):
+    """The rows that stand, unless others are asked for."""
+
     title = parameter_name = "version"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("standing", "Standing"), ("superseded", "Superseded")]
+        return [("superseded", "Superseded"), ("all", "All")]
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        unfiltered, *others = super().choices(changelist)
+        return iter([{**unfiltered, "display": "Standing"}, *others])
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        return queryset.filter(superseded_by__isnull=self.value() == "standing") if self.value() else queryset
+        if self.value() == "all":
+            return queryset
+        return queryset.filter(superseded_by__isnull=self.value() != "superseded")
 
 
 def _register(dataset: Dataset) -> None:
     values = [column for column in dataset.types if column not in dataset.key and column != "published_at"]
     values.sort(key=lambda column: column not in _LISTED_FIRST)
-    order = [column for column in PERIOD_KEY if column in dataset.types]
+    order = [column for column in (*PERIOD_KEY, "first_period") if column in dataset.types]
     admin.site.register(
         dataset.model,
         DatedRowAdmin if dataset.is_dated else ReadOnlyAdmin,
         list_display=[*[*dataset.key, *values][:_MOST_LISTED_COLUMNS], "load_id", "superseded_by_id"],
-        list_filter=[*order[:1], StandingFilter],
+        list_filter=[*order[:1], VersionFilter],
         ordering=[f"-{column}" for column in (*order, "id")],
         search_fields=[*order[:1], *(column for column in _SEARCHED_COLUMNS if column in dataset.types)],
     )

@@ -11,10 +11,12 @@ from reporting.errors import CashoutError
 from reporting.market.datasets.interventions import DEMAND_CONTROL_ESTIMATES, DEMAND_CONTROL_EVENTS
 from reporting.market.operations import LOAD_LOCK
 from reporting.market.queries import read_rows
+from reporting.market.series import kept_until_changed
 from reporting.notices.entries import revision_of, store_entries
 from reporting.notices.models import DemandControlEntry
 from reporting.notices.periods import LONGEST_SPAN, periods_touched
 from reporting.notices.roles import require
+from reporting.runs.inputs import SOURCES
 from reporting.runs.period_inputs import read_periods
 from reporting.wording import count
 from settlement.calendar import period_at
@@ -34,6 +36,7 @@ _PRICE_COLUMNS: dict[str, ColumnType] = {
     "setting_acceptance_number": pl.Int64,
     "setting_pair_number": pl.Int32,
 }
+_EVENTS_KEPT = 16
 _SIDES = ("sell", "buy")
 
 
@@ -82,6 +85,7 @@ def event_volumes(events: list[Event]) -> pl.DataFrame:
     )
 
 
+@kept_until_changed(SOURCES.values(), most=_EVENTS_KEPT)
 def read_prompt_report(event: Event) -> PromptReport:
     day, period = period_at(event.start_at)
     inputs = read_periods(day, range(period, period + 1), None, [NamedRules().on(day)])
@@ -95,6 +99,7 @@ def event_prices(events: list[Event]) -> pl.DataFrame:
     return pl.DataFrame(rows, _PRICE_COLUMNS)
 
 
+@kept_until_changed(SOURCES.values(), most=_EVENTS_KEPT)
 def event_effect(event: Event) -> pl.DataFrame:
     """Each period's volume, and its prices under the rules in force `_with` and `_without` demand control."""
     periods = periods_touched(event.start_at, event.end_at)

@@ -128,14 +128,15 @@ def _input_changes(
     touched = rows.filter(
         Q(load__gt=earlier, load__lte=later) | Q(superseded_by__gt=earlier, superseded_by__lte=later)
     )
-    before, after = (
-        read_frame(
-            touched.as_of(load).filter(visible_to(parties, dataset, load)), list(dataset.types)
-        ).with_columns(
-            row=pl.concat_str(pl.col(dataset.key).cast(pl.String), separator=" ", ignore_nulls=True)
-        )
-        for load in (before_load, after_load)
+    # One search serves both sides, since a row that was touched between two loads stood at only one of them.
+    at_earlier, at_later = (
+        touched.as_of(load).filter(visible_to(parties, dataset, load)) for load in (earlier, later)
     )
+    found = read_frame(at_earlier | at_later, ["load_id", *dataset.types]).with_columns(
+        row=pl.concat_str(pl.col(dataset.key).cast(pl.String), separator=" ", ignore_nulls=True)
+    )
+    old, new = found.filter(pl.col("load_id") <= earlier), found.filter(pl.col("load_id") > earlier)
+    before, after = (old, new) if before_load == earlier else (new, old)
     names = {
         column: name
         for name, column in {**dataset.fields, **dataset.extra_fields}.items()

@@ -66,7 +66,8 @@ def _read_own_inputs(days: list[date], parties: list[str]) -> ChargeInputs:
     )
     supplied = _supplier_volumes(days, units).join(inputs.metered_volumes, on=UNIT_KEY, how="anti")
     metered = charge_inputs(inputs, supplied, Choices())
-    return replace(metered, notified=_notified_volumes(metered, days, units))
+    notified = _notified_volumes(metered, days, units)
+    return replace(metered, notified=notified) if notified.height else metered
 
 
 def _supplier_volumes(days: list[date], units: list[str]) -> pl.DataFrame:

@@ -1,7 +1,7 @@
 """The engine's inputs, from the database or straight from files."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from functools import cache
 from typing import Any
@@ -153,7 +153,7 @@ def read_inputs(
 
 
 def read_sources(
-    names: Iterable[str],
+    names: Collection[str],
     first_date: date,
     last_date: date,
     as_of: int | None,
@@ -161,7 +161,11 @@ def read_sources(
 ) -> _Frames:
     """`narrowing` has further filters for some of them."""
 
+    never_held = _events_never_held() if _EVENTS.keys() & set(names) else set()
+
     def read(name: str) -> pl.DataFrame:
+        if name in never_held:
+            return pl.DataFrame()
         if name in _REGISTERS:
             return _read_register(name, as_of)
         lookups = {**lookups_for(SOURCES[name], first_date, last_date), **(narrowing or {}).get(name, {})}
@@ -173,6 +177,12 @@ def read_sources(
         history = read_history(prices.SYSTEM_PRICES, settlement_date__range=(first_date, last_date), **until)
         frames["price_adjusters"] = _fill_adjusters(frames["price_adjusters"], history)
     return frames
+
+
+@kept_until_changed(_EVENTS.values(), most=1)
+def _events_never_held() -> set[str]:
+    """On most sites that is all of them, and even a read that finds nothing takes a millisecond or two."""
+    return {name for name, dataset in _EVENTS.items() if not dataset.model.objects.exists()}
 
 
 @kept_until_changed([SOURCES[name] for name in _REGISTERS], most=2 * len(_REGISTERS))

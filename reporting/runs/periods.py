@@ -1,7 +1,8 @@
 """One period's recomputed price and tagged stack."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
@@ -37,6 +38,12 @@ class PricedPeriod:
 
 def read_period(run_day: RunDay, period: int) -> PricedPeriod | None:
     """As that run found it."""
+    return _read_period(run_day, period, run_day.finished_at)
+
+
+@lru_cache(maxsize=8)  # every open Now page asks for the latest
+def _read_period(run_day: RunDay, period: int, finished_at: datetime | None) -> PricedPeriod | None:
+    """The time tells a rebuilt database's run from the one that it replaced."""
     price = read_prices(only(run_day)).filter(settlement_period=period)
     if price.is_empty():
         return None

@@ -6,10 +6,10 @@ import polars as pl
 
 from reporting.market.datasets.prices import MARKET_INDEX, STACK, SYSTEM_PRICES
 from reporting.market.queries import earliest_date_held, latest_date_held
-from reporting.market.series import read_series
+from reporting.market.series import kept_until_changed, read_series
 from reporting.runs.queries import days_in_force, latest_date_settled
 from reporting.runs.verification import COMPARED
-from settlement.pricing.periods import market_prices
+from settlement.pricing.periods import join_by_period, market_prices
 from settlement.rules import RuleSet
 from settlement.schema import PERIOD_KEY
 
@@ -22,20 +22,17 @@ def priced_span() -> tuple[date, date] | None:
     return (min(held), max(held)) if held else None
 
 
+@kept_until_changed([SYSTEM_PRICES, MARKET_INDEX], most=2)
 def read_published_prices(first_date: date, last_date: date) -> pl.DataFrame:
-    return read_series(SYSTEM_PRICES, list(COMPARED), first_date, last_date)
-
-
-def read_market_prices(first_date: date, last_date: date) -> pl.DataFrame:
-    index = read_series(MARKET_INDEX, ["price", "volume"], first_date, last_date)
-    return market_prices(index, RuleSet()).select(*PERIOD_KEY, "market_price")
+    """With the market price."""
+    published = read_series(SYSTEM_PRICES, list(COMPARED), first_date, last_date)
+    return with_market_prices(published, first_date, last_date)
 
 
 def with_market_prices(periods: pl.DataFrame, first_date: date, last_date: date) -> pl.DataFrame:
-    market = read_market_prices(first_date, last_date)
-    return periods.drop("market_price", strict=False).join(
-        market, on=PERIOD_KEY, how="left", maintain_order="left"
-    )
+    index = read_series(MARKET_INDEX, ["price", "volume"], first_date, last_date)
+    market = market_prices(index, RuleSet()).select(*PERIOD_KEY, "market_price")
+    return join_by_period(periods.drop("market_price", strict=False), market)
 
 
 def latest_priced_date() -> date | None:

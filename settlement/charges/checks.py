@@ -24,7 +24,7 @@ def conform(frame: pl.DataFrame | None, schema: Schema, key: Sequence[str]) -> p
     """As Schema.conform, and also refuses a repeated key or a period that its day does not have."""
     frame = schema.conform(frame)
     refuse_duplicates(frame, schema, key)
-    if "settlement_period" in frame.columns:
+    if frame.height and "settlement_period" in frame.columns:
         _refuse_impossible_periods(frame, schema)
     return frame
 

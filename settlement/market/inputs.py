@@ -2,7 +2,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime
 from enum import StrEnum
-from functools import cache
 from typing import Any
 
 import polars as pl
@@ -103,9 +102,7 @@ class MarketInputs:
 
     def __post_init__(self) -> None:
         for name, schema in SCHEMAS.items():
-            frame = getattr(self, name)
-            is_absent = frame is None or frame.is_empty()
-            object.__setattr__(self, name, _empty(name).clone() if is_absent else schema.conform(frame))
+            object.__setattr__(self, name, schema.conform(getattr(self, name)))
 
     def on(self, day: date) -> "MarketInputs":
         """What bears on one day, whether or not it is one of these frames' days."""
@@ -131,9 +128,3 @@ class MarketInputs:
 SCHEMAS: dict[str, Schema] = {
     each.name: each.metadata["schema"] for each in fields(MarketInputs) if each.metadata
 }
-
-
-@cache
-def _empty(name: str) -> pl.DataFrame:
-    """Most fields are empty in most calls, and copying a frame is far quicker than making one."""
-    return SCHEMAS[name].empty()

@@ -62,7 +62,7 @@ def _with_scarcity_prices(
         .filter(system_actions.IS_STOR | pl.col("reserve_scarcity_price").is_not_null())
         .group_by(PERIOD_KEY)
         .agg(pl.col("reserve_scarcity_price").max(), has_stor=system_actions.IS_STOR.any())
-        .collect()
+        .collect(engine="in-memory")
         .with_columns(system_actions.published_scarcity_price(rules))
     )
     is_unpublished = pl.col("reserve_scarcity_price").is_null()

@@ -25,7 +25,7 @@ from tests.benchmarks.measure import report
 from tests.processes import served_installation
 
 PRICES = "/bmrs/api/v1/balancing/settlement/system-prices"
-GUNICORN_OPTIONS = ["--workers", "2", "--threads", "4"]  # never --preload: Polars does not survive a fork
+GUNICORN_OPTIONS = ["--config", "python:reporting.config.gunicorn"]
 CONNECTIONS = 8
 ROUNDS = 9
 SECONDS_A_ROUND = 0.7

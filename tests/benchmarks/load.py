@@ -70,7 +70,6 @@ def deployed(home):
     """Yields the installation, a token, the site's address, and a word from the site's command line."""
     with served_installation(home) as installation:
         token = call(installation, store_market)
-        installation.environment["GUNICORN_CMD_ARGS"] = "--config python:reporting.config.gunicorn"
         with installation.worker(), installation.start("beat"), gunicorn(installation) as (host, port):
             yield installation, token, f"{host}:{port}", "gunicorn"
 

@@ -63,7 +63,7 @@ class BidOfferPair(Segment, PeriodRow):
 class Acceptance(Segment, Row):
     """One segment of an acceptance."""
 
-    settlement_date = models.DateField(db_index=True)
+    settlement_date = models.DateField()
     first_period = models.PositiveSmallIntegerField()
     last_period = models.PositiveSmallIntegerField()
     acceptance_number = models.BigIntegerField(db_index=True)
@@ -75,4 +75,5 @@ class Acceptance(Segment, Row):
     amendment_flag = models.TextField(null=True)
 
     class Meta:
+        indexes = [models.Index(fields=["settlement_date", "first_period"])]
         constraints = one_standing_row_for("bm_unit", "acceptance_number", "accepted_at", *_SEGMENT_KEY)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from datetime import date
-from functools import lru_cache
-from urllib.parse import urlencode
+from functools import cache
+from urllib.parse import quote, urlencode
 
 from django.urls import reverse
+from django.utils.http import RFC3986_SUBDELIMS
 
 from reporting.pages.kit import formats
 from reporting.pages.kit.tables import Column, Row
@@ -20,13 +21,26 @@ def with_query(address: str, **parameters: object) -> str:
 
 
 def period_url(day: date, period: int, run_id: int | None = None) -> str:
-    address = f"{_day_url(day)}{period}/"
-    return address if run_id is None else with_query(address, run=run_id)
+    return f"{_root('prices')}{day}/{period}/" + ("" if run_id is None else f"?run={run_id}")
 
 
-@lru_cache(maxsize=64)  # a fortnight links to over a thousand periods, and reversing is slow
-def _day_url(day: date) -> str:
-    return reverse("day", args=[day])
+def unit_url(bm_unit: str, day: date | None = None) -> str:
+    return f"{_root('units')}{_in_path(bm_unit)}/" + (f"?date={day}" if day else "")
+
+
+def statements_url(party: str, day: date | None = None, run_id: int | None = None) -> str:
+    """A party's list of statements, or its statement of one day."""
+    address = f"{_root('parties')}{_in_path(party)}/statements/" + (f"{day}/" if day else "")
+    return address if run_id is None else f"{address}?run={run_id}"
+
+
+@cache  # a table may have a thousand such links, and Django's reversing of each is slow
+def _root(section: str) -> str:
+    return reverse(section)
+
+
+def _in_path(name: str) -> str:
+    return quote(name, safe=f"{RFC3986_SUBDELIMS}/~:@")
 
 
 def period_column(run_id: int | None = None) -> Column:
@@ -34,11 +48,6 @@ def period_column(run_id: int | None = None) -> Column:
         return period_url(row["settlement_date"], row["settlement_period"], run_id)
 
     return Column("settlement_period", "Period", link=link)
-
-
-@lru_cache(maxsize=4096)  # a stack names each unit many times, and reversing is slow
-def unit_url(bm_unit: str, day: date | None = None) -> str:
-    return with_query(reverse("unit", args=[bm_unit]), date=day)
 
 
 def unit_column(name: str, label: str = "BM Unit", day: date | None = None) -> Column:

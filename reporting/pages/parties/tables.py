@@ -4,11 +4,10 @@ from datetime import date
 
 import polars as pl
 from django.db.models import QuerySet
-from django.urls import reverse
 
 from reporting.pages.kit import formats
 from reporting.pages.kit.api_links import api_url, party_url
-from reporting.pages.kit.columns import DATE, START, money_column, volume_column, with_query
+from reporting.pages.kit.columns import DATE, START, money_column, statements_url, volume_column
 from reporting.pages.kit.tables import Column, Row, Table
 from reporting.pages.parties.figures import figure_column
 from reporting.runs.models import RunDay
@@ -41,7 +40,7 @@ def party_table(
         .join(in_pounds(total_over_days(statements)), on="party", how="left", maintain_order="left")
         .with_columns(name=pl.Series([names.get(party) for party in parties], dtype=pl.String))
     )
-    party = Column("party", "Party", link=lambda row: reverse("party", args=[row["party"]]))
+    party = Column("party", "Party", link=lambda row: statements_url(row["party"]))
     columns = [party, Column("name", "Name"), *_LINES, _PARTIAL]
     return Table(
         "parties",
@@ -70,7 +69,7 @@ def _statements_by_run(
     rows = in_pounds(read_statements(days, [party])).join(runs, on="run_day_id")
 
     def link(row: Row) -> str:
-        return with_query(reverse("statement", args=[party, row["settlement_date"]]), run=row["run_id"])
+        return statements_url(party, row["settlement_date"], row["run_id"])
 
     return Table(
         key,
@@ -164,7 +163,7 @@ def _statement_api_url(party_day: PartyDay, ending: str = "", period: int | None
 
 
 def _period_column(party_day: PartyDay) -> Column:
-    address = reverse("statement", args=[party_day.party, party_day.run_day.settlement_date])
+    address = statements_url(party_day.party, party_day.run_day.settlement_date)
     run_id = party_day.run_day.run_id
     return Column(
         "settlement_period", "Period", link=lambda row: f"{address}{row['settlement_period']}/?run={run_id}"

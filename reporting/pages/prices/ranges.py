@@ -28,7 +28,7 @@ class PriceRange:
 
 
 def read_price_range(first_date: date, last_date: date) -> PriceRange:
-    kind, rows = "Published", read_published_prices(first_date, last_date)
-    if rows.is_empty():
-        kind, rows = "Recomputed", read_prices(latest_days(first_date, last_date))
-    return PriceRange(first_date, last_date, kind, with_market_prices(rows, first_date, last_date))
+    dates = (first_date, last_date)
+    if (published := read_published_prices(*dates)).height:
+        return PriceRange(*dates, "Published", published)
+    return PriceRange(*dates, "Recomputed", with_market_prices(read_prices(latest_days(*dates)), *dates))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from reporting.pages.kit import formats
-from reporting.pages.kit.charts import Chart, Trace, axis, colour, label
+from reporting.pages.kit.charts import PRICE_HOVER, Chart, Trace, axis, colour, label
 from reporting.pages.kit.scale import PriceScale
 from reporting.pages.prices.tagging import LAST_STEP, VOLUME_AFTER
 from settlement.dust import DUST
@@ -39,6 +39,7 @@ _FATES = [
     _Fate("Replaced by other actions", "green", "x", "accepted", pl.col("volume") - pl.col("stack_volume")),
 ]
 _UNDECIDED = _Fate("Still in the stack", "blue", "", "accepted", pl.col("volume"))
+_HOVER = "%{hovertext}<br>%{customdata:,.3f} MWh, "
 _IN_NIV = [1, 2]
 _SETS_PRICE = 2
 _DE_MINIMIS = 4
@@ -75,7 +76,7 @@ def stack_chart(
     usual = pieces.remove(fate=_DE_MINIMIS)["price"].unique()
     scale = None if full_scale else PriceScale.fit(pieces["price"], usual=usual)
     if scale:
-        traces.append(scale.marks((pieces["start"] + pieces["end"]) / 2, pieces["price"]))
+        traces.append(scale.marks(pieces["middle"], pieces["price"]))
     layout = {
         "barmode": "overlay",
         "showlegend": True,
@@ -91,10 +92,16 @@ def stack_chart(
 def _pieces(stack: pl.DataFrame, *, is_repriced: bool) -> pl.DataFrame:
     """Each action cut into the parts that met each fate, with where each part starts and ends."""
     is_bid = pl.col("volume") < 0
+    labels = {source: label(source) for source in stack["source_id"].drop_nulls().unique()}
+    name = pl.col("source_id").replace(labels).fill_null("Action")
+    named = stack.with_columns(
+        origin=_ORIGIN, name=pl.concat_str(name, _ORIGIN, separator="<br>", ignore_nulls=True)
+    )
     parts = pl.concat(
-        stack.select(
+        named.select(
             "source_id",
-            origin=_ORIGIN,
+            "origin",
+            "name",
             is_bid=is_bid,
             fate=pl.lit(index),
             width=fate.volume,
@@ -107,7 +114,9 @@ def _pieces(stack: pl.DataFrame, *, is_repriced: bool) -> pl.DataFrame:
         parts.filter(pl.col("width").abs() > DUST)
         .sort("is_bid", "fate", expense, "source_id", nulls_last=True)
         .with_columns(end=pl.col("width").cum_sum().over("is_bid"))
-        .with_columns(start=pl.col("end") - pl.col("width"))
+        .with_columns(
+            start=pl.col("end") - pl.col("width"), middle=(pl.col("end") - pl.col("width") / 2).round(4)
+        )
     )
 
 
@@ -119,20 +128,17 @@ def _volume_range(pieces: pl.DataFrame) -> list[float]:
 
 
 def _bars(fate: _Fate, pieces: pl.DataFrame) -> Trace:
-    hover = [
-        f"{label(source or 'Action')}<br>{formats.volume(width)} MWh, "
-        + ("with no price" if price is None else f"at {formats.pounds(price)}")
-        + (f"<br>{origin}" if origin else "")
-        for source, width, price, origin in pieces.select("source_id", "width", "price", "origin").iter_rows()
-    ]
+    widths, prices = pieces["width"].round(4).to_list(), pieces["price"].to_list()
+    hover = [_HOVER + ("with no price" if price is None else f"at {PRICE_HOVER}") for price in prices]
     return {
         "type": "bar",
         "name": fate.name,
-        "x": ((pieces["start"] + pieces["end"]) / 2).round(4).to_list(),
-        "width": pieces["width"].abs().round(4).to_list(),
-        "y": pieces["price"].fill_null(0).to_list(),
-        "hovertext": hover,
-        "hoverinfo": "text+name",
+        "x": pieces["middle"].to_list(),
+        "width": [abs(width) for width in widths],
+        "y": [price or 0 for price in prices],
+        "hovertext": pieces["name"].to_list(),
+        "customdata": widths,
+        "hovertemplate": hover if None in prices else f"{_HOVER}at {PRICE_HOVER}",
         # The outline keeps a 1 MWh sliver, or an action at £0, in sight.
         "marker": {
             "color": colour(fate.hue),
@@ -152,7 +158,7 @@ def _origin_marks(origin: str, pieces: pl.DataFrame) -> Trace:
     return {
         "name": origin,
         "mode": "markers",
-        "x": ((pieces["start"] + pieces["end"]) / 2).round(4).to_list(),
+        "x": pieces["middle"].to_list(),
         "y": [0] * pieces.height,
         "hoverinfo": "name",
         "hoverlabel": {"namelength": -1},

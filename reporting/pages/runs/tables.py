@@ -10,6 +10,7 @@ from reporting.pages.kit.columns import (
     money_column,
     period_column,
     price_column,
+    statements_url,
     volume_column,
     with_query,
 )
@@ -125,7 +126,7 @@ def comparison_tables(
     ]
 
     def statement_link(row: Row) -> str | None:
-        address = with_query(reverse("statement", args=[row["party"], row["settlement_date"]]), run=after.id)
+        address = statements_url(row["party"], row["settlement_date"], after.id)
         return None if row["presence"] == "gone" else address
 
     def changes(part: str) -> str:
