@@ -61,6 +61,8 @@ class Schema:
         """In order of the key. A row given twice counts once, and two that disagree raise InputError."""
         if frame.height <= 1:
             return frame
+        if frame.n_unique(key) == frame.height:
+            return frame.sort(key)
         distinct = frame.unique().sort(key)
         clashing = distinct.select(key).filter(pl.struct(key).is_duplicated())
         if not clashing.is_empty():

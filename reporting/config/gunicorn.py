@@ -1,6 +1,8 @@
 """For `gunicorn --config python:reporting.config.gunicorn`. Its command line overrules these."""
 
+import gc
 import os
+from importlib import import_module
 from pathlib import Path
 
 from reporting.config.settings import LOG_LEVEL, LOGGING
@@ -23,3 +25,10 @@ control_socket_disable = True
 worker_tmp_dir = "/dev/shm" if Path("/dev/shm").is_dir() else None  # a busy disk must not stall heartbeats
 logconfig_dict = LOGGING
 loglevel = LOG_LEVEL
+
+
+def post_worker_init(worker: object) -> None:
+    """Imports the pages before a visitor waits for that, and spares the collector from searching them."""
+    import_module("reporting.config.urls")
+    gc.freeze()
+    gc.set_threshold(10_000)

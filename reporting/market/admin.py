@@ -73,10 +73,11 @@ class DatedRowAdmin(ReadOnlyAdmin):
         if columns != ["bm_unit"]:
             return Q(pk=None) | Q(*((f"{column}__icontains", word) for column in columns), _connector=Q.OR)
         # The largest tables. Naming the units and the periods lets the database go straight to their rows.
-        held = list(rows.order_by().values_list("bm_unit", flat=True).distinct())
-        named = [unit for unit in held if unit.casefold() == word.casefold()]
-        units = Q(bm_unit__in=named or [unit for unit in held if word.casefold() in unit.casefold()])
-        return units & Q(settlement_period__in=range(1, MOST_PERIODS + 1)) if has_periods else units
+        periods = Q(settlement_period__in=range(1, MOST_PERIODS + 1)) if has_periods else Q()
+        if rows.filter(named := Q(bm_unit=word.upper()) & periods).exists():
+            return named
+        held = rows.order_by().values_list("bm_unit", flat=True).distinct()
+        return Q(bm_unit__in=[unit for unit in held if word.casefold() in unit.casefold()]) & periods
 
 
 class VersionFilter(admin.SimpleListFilter):

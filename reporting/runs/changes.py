@@ -1,13 +1,14 @@
 """What moved between two runs, and which inputs changed."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 from django.db.models import Max, Q, QuerySet
 
 from reporting.database.frames import read_frame
 from reporting.market.datasets import Dataset
+from reporting.market.datasets.balancing import ACCEPTANCES
 from reporting.market.datasets.prices import SYSTEM_PRICES
 from reporting.market.models.base import CHANGED_ROWS, DatasetChange, Row
 from reporting.parties.rows import visible_to
@@ -38,9 +39,11 @@ class RunComparison:
 
 def compare_runs(before: Run, after: Run, parties: list[str] | None) -> RunComparison:
     """`parties` is those whose figures the reader may see, or None for all."""
-    before_days = visible_days().filter(run=before, settlement_date__in=after.days.values("settlement_date"))
-    after_days = visible_days().filter(run=after, settlement_date__in=before_days.values("settlement_date"))
-    dates = sorted(after_days.values_list("settlement_date", flat=True))
+    ids = [
+        dict(visible_days().filter(run=run).values_list("settlement_date", "id")) for run in (before, after)
+    ]
+    dates = sorted(ids[0].keys() & ids[1].keys())
+    before_days, after_days = (RunDay.objects.filter(id__in=[each[day] for day in dates]) for each in ids)
     moved = reconcile(read_statements(after_days, parties), read_statements(before_days, parties))
     loads = (before.as_of_load_id, after.as_of_load_id)
     between = DatasetChange.objects.filter(CHANGED_ROWS, load__gt=min(loads), load__lte=max(loads))
@@ -58,12 +61,15 @@ def compare_runs(before: Run, after: Run, parties: list[str] | None) -> RunCompa
 
 
 def _changed_near(dates: list[date], changes: QuerySet[DatasetChange]) -> list[Dataset]:
-    """The datasets worth searching. A load of one that is revised by period alters only its own dates."""
+    """The datasets worth searching. A load alters only its own dates, and an acceptance the next."""
+
+    def further_than(margin: timedelta) -> Q:
+        return Q(last_date__lt=dates[0] - margin) | Q(first_date__gt=dates[-1] + margin)
+
     by_period = [dataset.name for dataset in SOURCES.values() if dataset.is_revised_by_period]
-    elsewhere = Q(last_date__lt=dates[0]) | Q(first_date__gt=dates[-1])
-    names = set(
-        changes.exclude(elsewhere, dataset__in=by_period).values_list("dataset", flat=True).distinct()
-    )
+    near = changes.exclude(further_than(timedelta()), dataset__in=by_period)
+    near = near.exclude(further_than(ONE_DAY), dataset=ACCEPTANCES.name)
+    names = set(near.values_list("dataset", flat=True).distinct())
     return [dataset for dataset in SOURCES.values() if dataset.name in names]
 
 

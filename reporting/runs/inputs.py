@@ -14,7 +14,7 @@ from reporting.market.queries import read_history, read_rows
 from reporting.market.revisions import replay
 from reporting.market.series import kept_until_changed
 from reporting.market.tables import Table
-from settlement.calendar import ONE_DAY, day_start, period_count
+from settlement.calendar import ONE_DAY, day_start, days_between, period_count
 from settlement.inputs import PRICE_ADJUSTERS, UNITS
 from settlement.market import MarketInputs, StackSource
 from settlement.market.inputs import SCHEMAS
@@ -172,7 +172,8 @@ def read_sources(
         return read_rows(SOURCES[name], as_of=as_of, columns=columns_read(name), **lookups)
 
     frames = {name: read(name) for name in names}
-    if "price_adjusters" in frames:
+    periods = sum(map(period_count, days_between(first_date, last_date)))
+    if "price_adjusters" in frames and frames["price_adjusters"].height < periods:
         until = {} if as_of is None else {"load_id__lte": as_of}
         history = read_history(prices.SYSTEM_PRICES, settlement_date__range=(first_date, last_date), **until)
         frames["price_adjusters"] = _fill_adjusters(frames["price_adjusters"], history)

@@ -20,13 +20,14 @@ _PRICE_NAMES = [parameter.name for parameter in PRICE_PARAMETERS]
 
 @dataclass(frozen=True)
 class OfferedModification:
+    name: str
     modification: Modification
-    checkbox: Any
+    is_chosen: bool
     options: list[forms.BoundField]
 
     @property
     def is_open(self) -> bool:
-        return self.checkbox.data["selected"] or any(option.value() for option in self.options)
+        return self.is_chosen or any(option.value() for option in self.options)
 
 
 class RulesForm(forms.Form):
@@ -42,10 +43,11 @@ class RulesForm(forms.Form):
         }
 
     def offered_modifications(self) -> list[OfferedModification]:
+        chosen = self["modifications"].value() or []
         return [
-            OfferedModification(modification, checkbox, [self[name] for name in modification.options])
-            for modification, checkbox in zip(MODIFICATIONS.values(), self["modifications"], strict=True)
-            if modification.changes.keys() <= set(self._parameters)
+            OfferedModification(name, each, name in chosen, [self[option] for option in each.options])
+            for name, each in MODIFICATIONS.items()
+            if each.changes.keys() <= set(self._parameters)
         ]
 
     def other_parameters(self) -> list[forms.BoundField]:

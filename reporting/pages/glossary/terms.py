@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from django.utils.text import slugify
 
@@ -137,6 +138,7 @@ TERMS = [
 _ANY_TERM = re.compile(r"\b(?:" + "|".join(f"({term.pattern})" for term in TERMS) + r")\b")
 
 
+@lru_cache(maxsize=1024)  # most labels are the same from page to page
 def find_terms(text: str) -> list[tuple[Term, int, int]]:
     """Each use of a term, with where it starts and ends."""
     return [(TERMS[(match.lastindex or 1) - 1], *match.span()) for match in _ANY_TERM.finditer(text)]

@@ -82,7 +82,8 @@ class Table:
 def _cells(column: Column, values: pl.Series, rows: list[Row]) -> list[str]:
     """Each distinct value is written once."""
     plain = [row[column.name] for row in rows]
-    written = {value: _written(column, value, values.dtype) for value in set(plain)}
+    is_numeric, is_temporal = values.dtype.is_numeric(), values.dtype.is_temporal()
+    written = {value: _written(column, value, is_numeric, is_temporal) for value in set(plain)}
     cells = []
     for value, row in zip(plain, rows, strict=True):
         opening, content = written[value]
@@ -92,11 +93,10 @@ def _cells(column: Column, values: pl.Series, rows: list[Row]) -> list[str]:
     return cells
 
 
-def _written(column: Column, value: Any, dtype: pl.DataType) -> tuple[str, str]:
+def _written(column: Column, value: Any, is_numeric: bool, is_temporal: bool) -> tuple[str, str]:
     """A cell's opening tag, with what it sorts by, and its content."""
     text = MISSING if value is None else column.write(value)
-    is_numeric = dtype.is_numeric()
     attributes = ' class="number"' if is_numeric else ' class="long"' * (len(text) > _LONGEST_UNWRAPPED)
-    if value is not None and (is_numeric or dtype.is_temporal()):
+    if value is not None and (is_numeric or is_temporal):
         attributes += f' data-value="{value}"'
     return f"<td{attributes}>", escape(text)

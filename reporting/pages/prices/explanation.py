@@ -34,14 +34,13 @@ def _imbalance(period: PricedPeriod) -> str:
 def _setters(stack: pl.DataFrame) -> Iterator[str]:
     volume = pl.col("par_adjusted_volume")
     for side, extreme, is_side in (("offers", "dearest", volume > 0), ("bids", "lowest-priced", volume < 0)):
+        if (on_side := stack.filter(is_side)).is_empty():
+            continue
         setting = (
-            stack.filter(is_side)
-            .group_by("source_id", "final_price", is_adjustment=pl.col("pair_number").is_null())
+            on_side.group_by("source_id", "final_price", is_adjustment=pl.col("pair_number").is_null())
             .agg(volume.sum().abs())
             .sort((volume * pl.col("final_price")).abs(), volume, "source_id", descending=[True, True, False])
         )
-        if setting.is_empty():
-            continue
         named = [_name(action) for action in setting.head(_MOST_NAMED).iter_rows(named=True)]
         if setting.height > _MOST_NAMED:
             named.append(count(setting.height - _MOST_NAMED, "other"))
@@ -57,6 +56,8 @@ def _name(action: dict[str, Any]) -> str:
 
 
 def _entries(stack: pl.DataFrame) -> Iterator[str]:
+    if not stack["entered"].any():
+        return
     is_replacement = pl.col("emergency_replacement_flag")
     if entered := stack.filter("entered", ~is_replacement)["volume"].abs().sum():
         yield f"{_mwh(float(entered))} was entered here for an Emergency Instruction, and not published."

@@ -39,7 +39,7 @@ _FATES = [
     _Fate("Replaced by other actions", "green", "x", "accepted", pl.col("volume") - pl.col("stack_volume")),
 ]
 _UNDECIDED = _Fate("Still in the stack", "blue", "", "accepted", pl.col("volume"))
-_HOVER = "%{hovertext}<br>%{customdata:,.3f} MWh, "
+_HOVER = "%{hovertext}<br>%{width:,.3f} MWh, "
 _IN_NIV = [1, 2]
 _SETS_PRICE = 2
 _DE_MINIMIS = 4
@@ -66,10 +66,12 @@ def stack_chart(
     done = steps[: steps.index(step) + 1]
     pieces = _pieces(stack, is_repriced=step == LAST_STEP)
     decided = [index for index, fate in enumerate(_FATES) if fate.step in done]
+    origins = [origin for origin in _ORIGIN_SYMBOLS if origin in pieces["origin"]]
+    by_fate = pieces.partition_by("fate", as_dict=True)
     traces = [
         _bars(_UNDECIDED, pieces.filter(~pl.col("fate").is_in(decided))),
-        *(_bars(_FATES[index], pieces.filter(fate=index)) for index in decided),
-        *(_origin_marks(origin, pieces.filter(origin=origin)) for origin in _ORIGIN_SYMBOLS),
+        *(_bars(_FATES[index], by_fate[index,]) for index in decided if (index,) in by_fate),
+        *(_origin_marks(origin, pieces.filter(origin=origin)) for origin in origins),
     ]
     traces = [trace for trace in traces if trace["x"]]
     # De minimis slivers are many and often at wild prices, and one bid may be accepted many times.
@@ -91,28 +93,27 @@ def stack_chart(
 
 def _pieces(stack: pl.DataFrame, *, is_repriced: bool) -> pl.DataFrame:
     """Each action cut into the parts that met each fate, with where each part starts and ends."""
-    is_bid = pl.col("volume") < 0
     labels = {source: label(source) for source in stack["source_id"].drop_nulls().unique()}
     name = pl.col("source_id").replace(labels).fill_null("Action")
-    named = stack.with_columns(
-        origin=_ORIGIN, name=pl.concat_str(name, _ORIGIN, separator="<br>", ignore_nulls=True)
-    )
-    parts = pl.concat(
-        named.select(
+    fate = pl.col("fate").cast(pl.Int32)
+    price = pl.when(is_repriced & fate.is_in(_IN_NIV)).then("final_price").otherwise("stack_price")
+    parts = (
+        stack.select(
             "source_id",
-            "origin",
-            "name",
-            is_bid=is_bid,
-            fate=pl.lit(index),
-            width=fate.volume,
-            price="final_price" if is_repriced and index in _IN_NIV else "stack_price",
+            "stack_price",
+            "final_price",
+            *(each.volume.alias(str(index)) for index, each in enumerate(_FATES)),
+            origin=_ORIGIN,
+            name=pl.concat_str(name, _ORIGIN, separator="<br>", ignore_nulls=True),
+            is_bid=pl.col("volume") < 0,
         )
-        for index, fate in enumerate(_FATES)
+        .unpivot(index=~pl.selectors.digit(), variable_name="fate", value_name="width")
+        .filter(pl.col("width").abs() > DUST)
+        .with_columns(fate, price=price)
     )
     expense = pl.when("is_bid").then(-pl.col("price")).otherwise("price")
     return (
-        parts.filter(pl.col("width").abs() > DUST)
-        .sort("is_bid", "fate", expense, "source_id", nulls_last=True)
+        parts.sort("is_bid", "fate", expense, "source_id", nulls_last=True)
         .with_columns(end=pl.col("width").cum_sum().over("is_bid"))
         .with_columns(
             start=pl.col("end") - pl.col("width"), middle=(pl.col("end") - pl.col("width") / 2).round(4)
@@ -122,22 +123,21 @@ def _pieces(stack: pl.DataFrame, *, is_repriced: bool) -> pl.DataFrame:
 
 def _volume_range(pieces: pl.DataFrame) -> list[float]:
     """Plotly would leave room for half of the widest bar on both sides."""
-    ends = [0, *pieces["end"]]
+    ends = [0, *pieces["end"].to_list()]
     margin = 0.02 * (max(ends) - min(ends)) or 1
     return [min(ends) - margin, max(ends) + margin]
 
 
 def _bars(fate: _Fate, pieces: pl.DataFrame) -> Trace:
-    widths, prices = pieces["width"].round(4).to_list(), pieces["price"].to_list()
+    prices = pieces["price"].to_list()
     hover = [_HOVER + ("with no price" if price is None else f"at {PRICE_HOVER}") for price in prices]
     return {
         "type": "bar",
         "name": fate.name,
         "x": pieces["middle"].to_list(),
-        "width": [abs(width) for width in widths],
+        "width": pieces["width"].abs().round(4).to_list(),
         "y": [price or 0 for price in prices],
         "hovertext": pieces["name"].to_list(),
-        "customdata": widths,
         "hovertemplate": hover if None in prices else f"{_HOVER}at {PRICE_HOVER}",
         # The outline keeps a 1 MWh sliver, or an action at £0, in sight.
         "marker": {

@@ -23,6 +23,8 @@ from settlement.charges import in_pounds, pounds
 from settlement.schema import TIME, ColumnType
 from settlement.timetable import RunType, payment_date, run_date
 
+_MOST_CHANGES_LISTED = 200
+
 
 def run_table(runs: list[Run]) -> Table:
     types: dict[str, ColumnType] = {
@@ -153,9 +155,10 @@ def comparison_tables(
         "statement_table": Table(
             "statements",
             "Statements that moved: after less before",
-            in_pounds(comparison.statements),
+            in_pounds(_largest_first(comparison.statements)),
             [DATE, Column("party", "Party", link=statement_link), *lines],
             api_url=changes("statements"),
+            most_rows=_MOST_CHANGES_LISTED,
             when_empty="None that you may see.",
         ),
         "input_table": Table(
@@ -164,6 +167,7 @@ def comparison_tables(
             comparison.inputs,
             [Column("dataset", "Dataset"), Column("row", "Row"), Column("field", "Field"), *change],
             api_url=changes("inputs") if is_signed_in else "",
+            most_rows=_MOST_CHANGES_LISTED,
             when_empty="None that you may see.",
         ),
     }
@@ -193,3 +197,8 @@ def stack_difference_table(day: date, actions: pl.DataFrame) -> Table:
         api_url=api_url("recomputed/stack-differences", date=day, agrees="false"),
         when_empty="None.",
     )
+
+
+def _largest_first(statements: pl.DataFrame) -> pl.DataFrame:
+    """One correction moves every party's residual, and the page must not cut off the party corrected."""
+    return statements.sort(pl.col("net").abs(), descending=True, nulls_last=True, maintain_order=True)
