@@ -67,11 +67,11 @@ def store_market():
 
 @contextlib.contextmanager
 def deployed(home):
-    """Yields the installation, a token, the site's address, and a word from the site's command line."""
+    """Yields the installation, a token, the site's address, and a word from each server's command."""
     with served_installation(home) as installation:
         token = call(installation, store_market)
         with installation.worker(), installation.start("beat"), gunicorn(installation) as (host, port):
-            yield installation, token, f"{host}:{port}", "gunicorn"
+            yield installation, token, f"{host}:{port}", ["gunicorn", "worker", "beat"]
 
 
 @contextlib.contextmanager
@@ -79,7 +79,7 @@ def embedded(home):
     installation = embedded_installation(home)
     token = call(installation, store_market)
     with installation.site() as (address, _):
-        yield installation, token, urlsplit(address).netloc, "serve"
+        yield installation, token, urlsplit(address).netloc, ["serve"]
 
 
 def each_second(seconds, delay=0.0):
@@ -170,7 +170,7 @@ def measure(size, seconds, folder):
     count, start = POLLERS[size], deployed if size == "deployed" else embedded
     with (
         errors_kept_in(folder / "log"),
-        start(folder / "home") as (installation, token, address, word),
+        start(folder / "home") as (installation, token, address, words),
         httpx.Client(base_url=f"http://{address}", timeout=TIMEOUT_SECONDS, trust_env=False) as client,
         ThreadPoolExecutor(count + 2) as threads,
     ):
@@ -179,13 +179,10 @@ def measure(size, seconds, folder):
         loading = threads.submit(keep_loading, installation, folder, seconds)
         studying = threads.submit(keep_studying, client, seconds)
         pollers = [threads.submit(poll, address, number, count, seconds) for number in range(count)]
-        memory = [megabytes_of(word) for _ in each_second(seconds)]
+        memory = [[megabytes_of(word) for word in words] for _ in each_second(seconds)]
     timings = [timing for poller in pollers for timing in poller.result()[0]]
     failures = [failure for poller in pollers for failure in poller.result()[1]]
     locked = (folder / "log").read_text().count("database is locked")
-    # The first third is left out: that is when code is imported and caches fill.
-    third = len(memory) // 3
-    middle, last = statistics.median(memory[third:-third]), statistics.median(memory[-third:])
 
     print(f"{size}: {count} pollers for {seconds} s", *sorted(set(failures))[:10], sep="\n  ")
     report("Loads", loading.result(), at_least=1)
@@ -195,8 +192,12 @@ def measure(size, seconds, folder):
     report('"database is locked"', locked, at_most=0)
     report("A request, median", statistics.median(timings) * 1000, "ms")
     report("A request, p99", statistics.quantiles(timings, n=100)[-1] * 1000, "ms")
-    report("The site's memory in the last third", last, "MB")
-    report("  against the middle third", last / middle, "×", at_most=1.05)
+    # The first third is left out: that is when code is imported and caches fill.
+    third = len(memory) // 3
+    for word, readings in zip(words, zip(*memory, strict=True), strict=True):
+        middle, last = statistics.median(readings[third:-third]), statistics.median(readings[-third:])
+        report(f"Memory of {word} in the last third", last, "MB")
+        report("  against the middle third", last / middle, "×", at_most=1.05)
     return not failures and not locked
 
 

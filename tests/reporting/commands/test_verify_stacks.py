@@ -6,7 +6,7 @@ from django.core.management import CommandError, call_command
 
 from reporting.market.datasets import balancing, prices
 from settlement.calendar import period_start
-from tests.reporting.rows import DAY, action, store
+from tests.reporting.rows import DAY, action, settle, store
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -45,3 +45,11 @@ def test_a_published_stack_is_checked_against_the_raw_data(client):
         verify(output)
     assert "21.000   20.000" in output.getvalue()
     assert "0 of 1 actions agree" in client.get(f"/runs/stacks/{DAY}/").text
+
+    # A run keeps the comparison that it found, even once the raw data has gone.
+    settle()
+    store(prices.STACK, action(20, 80))
+    balancing.PAIRS.model.objects.all().delete()
+    page = client.get(f"/runs/stacks/{DAY}/").text
+    assert "0 of 1 actions agree" in page
+    assert "21.000" in page

@@ -140,6 +140,15 @@ def test_only_old_indicative_runs_that_have_been_replaced_go(admin_user):
     assert list(Run.objects.order_by("id")) == kept
 
 
+def test_a_run_that_gave_prices_alone_does_not_replace_one_with_statements():
+    small_market.store_small_market()
+    with_statements = settle(run_type=None)
+    small_market.store_meters({"T_UNKNOWN-1": 1.0})
+    assert not Statement.objects.filter(run_day__run=settle(run_type=None)).exists()
+    later = with_statements.finished_at + timedelta(days=3)
+    assert prune(raw_days=None, indicative_days=2, now=later).run_count == 0
+
+
 def test_the_schedule_removes_nothing_unless_a_period_is_set(settings):
     store(NOTIFICATIONS, segment(DAY))
     tasks.prune()

@@ -160,3 +160,23 @@ def test_admin_searches_one_day_by_period_and_id(admin_client, words, volumes):
         "cl"
     ]
     assert sorted((row.volume for row in found.result_list), reverse=True) == volumes
+
+
+@pytest.mark.parametrize(
+    ("query", "levels"),
+    [
+        ({"q": "t_alder-1"}, [2]),  # a whole id finds that unit alone
+        ({"q": "alder"}, [2, 3]),
+        ({"q": "alder", "version": "all"}, [1, 2, 3]),
+        ({"version": "superseded"}, [1]),
+        ({"q": "elm"}, []),
+    ],
+)
+def test_admin_finds_a_unit_s_standing_rows_unless_asked_for_others(admin_client, query, levels):
+    for unit, level in (("T_ALDER-1", 1), ("T_ALDER-1", 2), ("T_ALDER-10", 3)):
+        times = {"start_at": period_start(DAY, 1), "end_at": period_start(DAY, 2)}
+        row = {"bm_unit": unit, **times, "start_level": level, "end_level": level}
+        store(balancing.PHYSICAL_NOTIFICATIONS, row, simulated=True)
+    response = admin_client.get("/admin/market/physicalnotification/", query)
+    assert sorted(row.start_level for row in response.context["cl"].result_list) == levels
+    assert "Simulated data." in response.text

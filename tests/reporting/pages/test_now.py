@@ -48,5 +48,5 @@ def test_today_is_set_against_the_same_hours_of_the_day_before(client):
     assert (context["headline"]["kind"], context["headline"]["buy_price"]) == ("Recomputed", 100)
     assert (context["mean_name"], context["mean"], context["mean_before"]) == ("published price", 55, 15)
     drawn = traces(context["price_chart"])
-    assert drawn["The day before, published"]["y"][:4] == [10, 20, 6000, None]
+    assert drawn["Day before, published"]["y"][:4] == [10, 20, 6000, None]
     assert drawn["Beyond the scale"]["hovertext"] == ["£6,000.00"]

@@ -107,6 +107,9 @@ def test_a_run_with_faulty_party_data_does_not_hide_the_statement_before_it(admi
     for address in (STATEMENT, "/parties/", "/parties/ALDER/statements/"):
         assert "1,333.33" in admin_client.get(address).text
         assert "1,085.33" not in admin_client.get(address).text.partition('id="runs"')[0]
+    dates = f"from={DAY}&to={DAY}"
+    assert admin_client.get(f"/api/v1/parties/ALDER/statements/{DAY}").json()["statement"]["net"] == 1333.33
+    assert b"1333.33" in admin_client.get(f"/api/v1/statements?{dates}&format=csv").getvalue()
 
 
 def test_each_figure_shows_its_formula_and_inputs(client, runs):

@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from reporting.market.datasets import interventions
 from reporting.market.datasets.prices import MARKET_INDEX, NET_ADJUSTMENTS, STACK, SYSTEM_PRICES
+from reporting.market.downloads import MOST_ROWS_SERVED
 from tests.reporting import small_market
 from tests.reporting.notices import builders
 from tests.reporting.pages.charts import traces
@@ -64,11 +65,27 @@ def test_an_extreme_bid_accepted_many_times_does_not_flatten_the_stacks(client):
     assert set(traces(chart)["Beyond the scale"]["hovertext"]) == {"−£9,999.00"}
 
 
+def test_an_extreme_bid_that_sets_the_price_is_named_and_flattens_nothing(client):
+    usual = (action(-20, bid, unit=f"T_UNIT-{bid}") for bid in (30, 35, 40, 45, 50))
+    store(STACK, action(-10, -9999, unit="T_ELM-1"), *usual)
+    what_if = client.get(f"/prices/{DAY}/1/try/?par=500").context["panels"][0]
+    assert "after tagging: T_ELM-1, 10.000 MWh at −£9,999.00;" in what_if["explanation"][1]
+    assert what_if["chart"].layout["yaxis"]["range"] == [-15, 65]
+    assert what_if["chart"].layout["annotations"][0]["y"] == -15
+
+
+def test_a_download_too_large_to_build_is_refused(client, monkeypatch):
+    monkeypatch.setitem(MOST_ROWS_SERVED, "xlsx", 1)
+    store(SYSTEM_PRICES, price(50), price(60, period=3))
+    assert "limited to 1 rows" in client.get(f"/prices/{DAY}/?download=prices.xlsx").text
+    assert client.get(f"/prices/{DAY}/?download=prices.csv").status_code == 200
+
+
 def test_a_long_stack_lists_first_the_action_that_set_the_price(client):
     store(STACK, *(action(5, offer, acceptance_number=offer) for offer in range(1, 321)))
     page = client.get(f"/prices/{DAY}/1/").text
     assert '<tbody><tr class="marked">' in page
-    assert "20 more rows" in page
+    assert "170 more rows" in page
 
 
 def test_an_entered_instruction_and_its_replacement_are_shown_as_such(client):

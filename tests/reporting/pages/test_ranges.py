@@ -37,7 +37,8 @@ def test_two_years_taken_together_keep_both_extremes_and_the_gap(client):
     assert spans["Mean price"]["y"][1:8:3] == [85, -54.68, None]
     assert spans["Beyond the scale"]["hovertext"] == ["−£9,999.00", "£3,410.00"]
 
-    (heat,) = context["heat_map"].traces  # by the week
+    heat, marks = context["heat_map"].traces  # by the week
+    assert (marks["y"], marks["hovertext"]) == ([7, 35], ["−£9,999.00", "£3,410.00"])
     assert (heat["z"][34][:3], heat["z"][6][:3], heat["zmax"]) == ([3410, 50, None], [50, -9999, None], 50)
     curve = traces(context["duration_chart"])["Published price"]
     assert (curve["y"][0], curve["y"][-1], curve["x"][-1]) == (3410, -9999, 100)

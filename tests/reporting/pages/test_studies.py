@@ -10,7 +10,7 @@ import pytest
 from django.contrib.auth.models import User
 
 from reporting.market.datasets import prices
-from reporting.pages import paging
+from reporting.pages.kit import paging
 from reporting.parties.models import Membership
 from reporting.studies.models import SavedRules, Status, Study
 from tests.reporting.rows import DAY, action, store

@@ -217,3 +217,5 @@ def test_a_comparison_shows_what_moved_and_why():
     assert birch.inputs.filter(dataset="Metered volumes").select("row", "after").rows() == [
         ("2024-07-01 1 T_BIRCH-1", "103.0")
     ]
+    backwards = compare_runs(after, before, ["BIRCH"]).inputs
+    assert backwards.select("field", "after").rows() == [("removed", None), ("meteredVolume", "100.0")]

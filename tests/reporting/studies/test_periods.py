@@ -7,7 +7,7 @@ from polars.testing import assert_frame_equal
 
 from reporting.demo.market import background_rows, raw_rows, store_simulated
 from reporting.demo.simulator import MarketSize, simulate_market
-from reporting.market.datasets import interventions, prices
+from reporting.market.datasets import balancing, interventions, prices
 from reporting.runs.inputs import read_day
 from reporting.studies.periods import price_period
 from settlement.calendar import period_start
@@ -56,6 +56,33 @@ def test_a_deemed_offer_keeps_the_price_of_its_events_first_period():
     store(interventions.DEMAND_CONTROL_EVENTS, event)
     assert price_of(13, "p138") == 300
     assert price_of(13, "in-force") == 6000
+
+
+@pytest.mark.parametrize(
+    ("paired_periods", "accepted_period", "is_priced"),
+    [
+        ([30], 30, True),
+        ([30], 1, True),  # nothing was accepted near it, but the day's acceptances are held
+        ([30], None, False),
+        ([1], 30, False),  # its pairs are missing, on a day that has some
+        ([], 30, True),
+    ],
+)
+def test_whether_raw_data_suffices_is_judged_by_the_day(paired_periods, accepted_period, is_priced):
+    def flat(period, level):
+        times = {"start_at": period_start(DAY, period), "end_at": period_start(DAY, period + 1)}
+        return {"bm_unit": "T_ALDER-1", **times, "start_level": level, "end_level": level}
+
+    store(balancing.PHYSICAL_NOTIFICATIONS, flat(30, 100) | {"settlement_period": 30})
+    for period in paired_periods:
+        pair = {"settlement_period": period, "pair_number": 1, "offer_price": 80, "bid_price": 70}
+        store(balancing.PAIRS, flat(period, 50) | pair)
+    if accepted_period:
+        issue = {"acceptance_number": 1, "accepted_at": period_start(DAY, accepted_period)}
+        store(balancing.ACCEPTANCES, flat(accepted_period, 140) | issue)
+    whole_day = price_market(read_day(DAY, None, parse_rules()), parse_rules())
+    assert (30 in whole_day.prices["settlement_period"]) == is_priced
+    assert (price_period(DAY, 30, [parse_rules()], as_of=None) is not None) == is_priced
 
 
 def test_a_period_with_no_stack_has_no_price():
