@@ -40,7 +40,8 @@ def passes_of(test):
     if test.nodeid.startswith(COSTLY):
         return {"postgresql"}
     uses_database = test.get_closest_marker("django_db") or _DATABASE_FIXTURES & set(test.fixturenames)
-    if test.nodeid.startswith(SELF_CONTAINED) or not (uses_database or test.get_closest_marker("skipif")):
+    needs_servers = any("PostgreSQL" in mark.kwargs.get("reason", "") for mark in test.iter_markers("skipif"))
+    if test.nodeid.startswith(SELF_CONTAINED) or not (uses_database or needs_servers):
         return {"sqlite"}
     return {"sqlite", "postgresql"}
 

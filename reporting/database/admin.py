@@ -38,6 +38,7 @@ class ReadOnlyAdmin(_ReadOnly, admin.ModelAdmin):  # type: ignore[type-arg]
     show_full_result_count = False
     change_list_template = "admin/first_rows.html"
     list_per_page = 50
+    show_facets = admin.ShowFacets.NEVER  # each is a count of the whole table
 
 
 class ReadOnlyInline(_ReadOnly, admin.TabularInline):  # type: ignore[type-arg]

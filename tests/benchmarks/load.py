@@ -192,11 +192,12 @@ def measure(size, seconds, folder):
     report('"database is locked"', locked, at_most=0)
     report("A request, median", statistics.median(timings) * 1000, "ms")
     report("A request, p99", statistics.quantiles(timings, n=100)[-1] * 1000, "ms")
-    # The first third is left out: that is when code is imported and caches fill.
+    # The first third is left out: that is when code is imported and caches fill. A process swells while it
+    # settles a day, so it is the lowest reading that shows what it has kept.
     third = len(memory) // 3
     for word, readings in zip(words, zip(*memory, strict=True), strict=True):
-        middle, last = statistics.median(readings[third:-third]), statistics.median(readings[-third:])
-        report(f"Memory of {word} in the last third", last, "MB")
+        middle, last = min(readings[third:-third]), min(readings[-third:])
+        report(f"Memory of {word} (peak {max(readings):.0f}), least in the last third", last, "MB")
         report("  against the middle third", last / middle, "×", at_most=1.05)
     return not failures and not locked
 

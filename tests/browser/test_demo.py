@@ -85,7 +85,8 @@ def test_every_page_is_accessible_and_fits_a_phone(page, demo, answers):
     assert len(pages) > 30
     faults = faults_of(page, f"{demo.url}/sign-in/")
     demo.sign_in(page, "staff")
-    for address in (*pages.values(), f"/prices/{demo.dates[1]}/20/try/?regime=p217a"):
+    admin = (f"/admin/{path}" for path in ("market/stackaction/", "notices/case/1/change/"))
+    for address in (*pages.values(), *admin, f"/prices/{demo.dates[1]}/20/try/?regime=p217a"):
         faults += faults_of(page, demo.url + address)
     assert not faults, "\n".join(faults)
 

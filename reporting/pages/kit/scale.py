@@ -12,7 +12,7 @@ _TAIL = 0.1
 _REACH = 2.5  # how far past the bulk the axis goes, in widths of the bulk
 _NARROWEST_BULK = 100  # £/MWh
 _MARGIN = 0.15
-_LABELS_APART = 0.45  # of the axis: on a phone a label takes a fifth of it
+_LABELS_APART = 0.65  # of the axis: on a phone a label takes nearly a third of it
 
 
 @dataclass(frozen=True)
