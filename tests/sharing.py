@@ -10,6 +10,8 @@ COSTLY = (
     "tests/faults/",
     "tests/reporting/test_access.py",
     "tests/reporting/maintenance/test_backups.py::test_a_restored_site",
+    "tests/reporting/maintenance/test_backups.py::test_an_older_backup",
+    "tests/reporting/studies/test_command.py::test_the_real_day",
     "tests/reporting/api/v1/test_schema.py",
     "tests/reporting/sync/test_two_sites.py",
     "tests/reporting/api/insights/test_real_clients.py",
@@ -22,7 +24,6 @@ COSTLY = (
 # These are as costly, and bring a database of their own whatever the settings say.
 SELF_CONTAINED = (
     "tests/browser/test_demo.py",
-    "tests/reporting/commands/test_end_to_end.py::test_the_demo",
     "tests/deployment/test_compose.py",
     "tests/deployment/test_wheel.py",
 )

@@ -59,9 +59,8 @@ def parse_base_url(text: str) -> str:
     """With the API's path, whether or not it was given."""
     try:
         url = httpx.URL(text.strip())
-        host = url.raw_host.decode().encode(
-            "idna"
-        )  # as the resolver will, which refuses an empty or overlong label
+        # Encoded as the resolver will, which refuses an empty or overlong label.
+        host = url.raw_host.decode().encode("idna")
         is_sound = url.scheme in ("http", "https") and host and not (url.query or url.fragment)
     except (httpx.InvalidURL, UnicodeError):
         is_sound = False

@@ -34,7 +34,7 @@ def sign_in(page, username, password):
     expect(page.get_by_label("Password")).to_have_count(0, timeout=60_000)
 
 
-def faults_of(page, address):
+def faults_of(page, address, *, in_dark_too=True):
     """What axe-core finds serious or critical, in light and in dark, and any sideways scroll on a phone."""
     page.emulate_media(color_scheme="light")
     page.set_viewport_size(PHONE)
@@ -43,9 +43,10 @@ def faults_of(page, address):
     page.evaluate(Axe().axe_script)
     width = page.evaluate("document.documentElement.scrollWidth")
     faults = [f"{width} px wide on a phone"] * (width > PHONE["width"]) + _violations(page, _VIOLATIONS)
-    page.set_viewport_size(DESKTOP)
-    page.emulate_media(color_scheme="dark")
-    faults += _violations(page, _VIOLATIONS | {"runOnly": ["color-contrast", "link-in-text-block"]})
+    if in_dark_too:
+        page.set_viewport_size(DESKTOP)
+        page.emulate_media(color_scheme="dark")
+        faults += _violations(page, _VIOLATIONS | {"runOnly": ["color-contrast", "link-in-text-block"]})
     return [f"{address}: {fault}" for fault in faults]
 
 

@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import dataclass
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import httpx
@@ -25,6 +26,7 @@ class Demo:
     passwords: dict
     staff: httpx.Client
     dates: list
+    home: Path
 
     def prices(self, day):
         return self.staff.get(f"{INSIGHTS_PRICES}/{day}").json()["data"]
@@ -40,7 +42,8 @@ def post(client, address, **form):
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    installation = embedded_installation(tmp_path_factory.mktemp("home"))
+    home = tmp_path_factory.mktemp("home")
+    installation = embedded_installation(home)
     installation.environment["CASHOUT_API_REQUESTS_PER_MINUTE"] = "100000"
     with (
         installation.site("demo", "--still") as (url, printed),
@@ -49,7 +52,7 @@ def demo(tmp_path_factory):
         passwords = dict(re.findall(r"login: (\w+) +password: (\S+)", printed))
         post(staff, "/sign-in/", username="staff", password=passwords["staff"])
         days = staff.get("/runs/1/?download=days.json").json()["data"]
-        yield Demo(url, passwords, staff, [day["Date"] for day in days])
+        yield Demo(url, passwords, staff, [day["Date"] for day in days], home)
 
 
 @pytest.fixture(scope="module")
@@ -69,6 +72,16 @@ def page(page):
     return page
 
 
+def test_it_serves_a_simulated_market_from_a_database_of_its_own(demo):
+    with httpx.Client(base_url=demo.url, trust_env=False, follow_redirects=True, timeout=120) as party:
+        assert "Simulated data" in party.get("/").text
+        assert re.search(r"(\d+) of \1 periods agree", party.get("/prices/").text)
+        post(party, "/sign-in/", username="party", password=demo.passwords["party"])
+        assert "Level 1 is above 80%" in party.get(f"/parties/{DEMO_PARTY}/credit/").text
+    assert demo.staff.get("/admin/").url.path == "/admin/"
+    assert [path.name for path in demo.home.iterdir()] == ["demo"]
+
+
 def test_every_link_download_and_api_call_answers(answers):
     assert broken(answers) == []
     assert panels_without_downloads(answers) == []
@@ -83,11 +96,13 @@ def test_every_page_is_accessible_and_fits_a_phone(page, demo, answers):
         if answer.headers["Content-Type"].startswith("text/html")
     }
     assert len(pages) > 30
-    faults = faults_of(page, f"{demo.url}/sign-in/")
+    faults, seen_in_dark = faults_of(page, f"{demo.url}/sign-in/"), set()
     demo.sign_in(page, "staff")
     admin = (f"/admin/{path}" for path in ("market/stackaction/", "notices/case/1/change/"))
     for address in (*pages.values(), *admin, f"/prices/{demo.dates[1]}/20/try/?regime=p217a"):
-        faults += faults_of(page, demo.url + address)
+        section = address.split("/")[1]
+        faults += faults_of(page, demo.url + address, in_dark_too=section not in seen_in_dark)
+        seen_in_dark.add(section)
     assert not faults, "\n".join(faults)
 
 

@@ -1,7 +1,6 @@
 """The commands as a user runs them: real processes, and a real Celery worker of the size under test."""
 
 import re
-from pathlib import Path
 
 import httpx
 
@@ -39,20 +38,3 @@ def test_price_leaves_no_files_and_a_missing_file_no_traceback(tmp_path):
     installation = embedded_installation(tmp_path / "home")
     assert "absent.json" in installation.run("price", tmp_path / "absent.json", expect=2).stderr
     assert not (tmp_path / "home").exists()
-
-
-def test_the_demo_serves_a_simulated_market_from_a_database_of_its_own(installation):
-    with (
-        installation.site("demo") as (address, printed),
-        httpx.Client(base_url=address, trust_env=False) as client,
-    ):
-        assert "Simulated data" in client.get("/").text
-        assert re.search(r"(\d+) of \1 periods agree", client.get("/prices/").text)
-        logins = dict(re.findall(r"login: (\w+) +password: (\S+)", printed))
-        for username, page in (("party", "/parties/"), ("staff", "/admin/")):
-            client.get("/sign-in/")
-            form = {"username": username, "password": logins[username], "next": page}
-            form["csrfmiddlewaretoken"] = client.cookies["csrftoken"]
-            assert page in client.post("/sign-in/", data=form, follow_redirects=True).url.path
-        assert "Level 1 is above 80%" in client.get("/parties/SIMSUP05/credit/").text
-    assert [path.name for path in Path(installation.environment["CASHOUT_HOME"]).iterdir()] == ["demo"]
