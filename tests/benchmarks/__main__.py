@@ -6,6 +6,8 @@ import sys
 from tests.processes import DATABASE_URL, REDIS_URL
 
 BENCHMARKS = [
+    "disk",
+    "pages",
     "pricing",
     "engine",
     "stored_day",
@@ -13,9 +15,7 @@ BENCHMARKS = [
     "loading",
     "api",
     "downloads",
-    "pages",
     "load",
-    "disk",
 ]
 
 if not (DATABASE_URL and REDIS_URL):
