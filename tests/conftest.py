@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from hypothesis import settings
 
@@ -17,6 +19,12 @@ def pytest_collection_modifyitems(config, items):
         sharing.keep_to_pass(items, name)
     if hasattr(config, "workerinput"):
         sharing.start_with_the_costly(items)
+
+
+def pytest_collection_finish():
+    """The collector would otherwise search every imported module and test, again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """How CI's two passes share out the tests, so that both together stay quick. `make test` alone runs them all.
 
-A test that uses the database runs in both, unless it is one of the few costly ones listed here.
+A test that uses the database runs in both, unless it is listed here.
 """
 
 import pytest
@@ -27,6 +27,21 @@ SELF_CONTAINED = (
     "tests/deployment/test_compose.py",
     "tests/deployment/test_wheel.py",
 )
+# These use the database only to set a scene. The walk of every URL, and other tests, make the same queries.
+SCENE_SETTING = (
+    "tests/browser/test_pages.py",
+    "tests/reporting/ingest/test_real_files.py",
+    "tests/reporting/notices/test_demo.py",
+    "tests/reporting/notices/test_instructions.py",
+    "tests/reporting/pages/test_cases.py",
+    "tests/reporting/pages/test_notices.py",
+    "tests/reporting/pages/test_now.py",
+    "tests/reporting/pages/test_parties.py",
+    "tests/reporting/pages/test_prices.py",
+    "tests/reporting/pages/test_studies.py",
+    "tests/reporting/sync/test_backfill.py",
+    "tests/settlement/market/test_stored_inputs.py",
+)
 _DATABASE_FIXTURES = {
     "_django_db_helper",
     "db",
@@ -42,7 +57,7 @@ def passes_of(test):
         return {"postgresql"}
     uses_database = test.get_closest_marker("django_db") or _DATABASE_FIXTURES & set(test.fixturenames)
     needs_servers = any("PostgreSQL" in mark.kwargs.get("reason", "") for mark in test.iter_markers("skipif"))
-    if test.nodeid.startswith(SELF_CONTAINED) or not (uses_database or needs_servers):
+    if test.nodeid.startswith(SELF_CONTAINED + SCENE_SETTING) or not (uses_database or needs_servers):
         return {"sqlite"}
     return {"sqlite", "postgresql"}
 

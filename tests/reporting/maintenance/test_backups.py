@@ -39,7 +39,8 @@ TABLES = [
     "studies/1/gains?",
 ]
 DOWNLOADS = [
-    *(f"/api/v1/{table}&format={kind}" for table in TABLES for kind in ("csv", "parquet", "xlsx")),
+    *(f"/api/v1/{table}&format={kind}" for table in TABLES for kind in ("csv", "parquet")),
+    *(f"/api/v1/{table}&format=xlsx" for table in (TABLES[0], *TABLES[-4:])),  # it is slow to write
     f"/api/v1/{PARTY_DAY}",
     "/api/v1/warnings",
     "/api/v1/runs",
