@@ -10,7 +10,8 @@ _CHECKED = {
     "exclude": [[".chart > *"], ["tbody tr:not([class]):nth-child(n+4)"], ["tbody tr:nth-child(n+30)"]]
 }
 _NOT_YET_DRAWN = "[data-figure]:not([data-drawn]), #explorer:not(:has(.opblock-tag))"
-_VIOLATIONS = {"resultTypes": ["violations"]}
+# In preloading, axe would ask for the @import in admin's style sheet at a wrong address.
+_VIOLATIONS = {"resultTypes": ["violations"], "preload": False}
 
 
 def drawn(page, chart):
