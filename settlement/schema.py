@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import isfinite
 from typing import Any
 
 import polars as pl
@@ -48,7 +49,7 @@ class Schema:
         for column in columns:
             if column.name in self.required and column.has_nulls():
                 self.refuse(column.is_null(), f"{column.name} is empty")
-            if column.dtype.is_float() and not column.is_finite().all():
+            if column.dtype.is_float() and not isfinite(column.sum()):  # far quicker than asking of each
                 self.refuse(~column.is_finite(), f"{column.name} is not a finite number")
         return pl.DataFrame(columns)
 

@@ -10,9 +10,11 @@ from django.db.models import Max, Min, Q
 
 from reporting.market.datasets import Dataset
 from reporting.market.datasets.balancing import ACCEPTANCES, PAIRS
+from reporting.market.series import kept_until_changed
 from reporting.runs.inputs import (
     ALWAYS_READ,
     RAW_AND_PARTY_DATA,
+    SOURCES,
     assemble,
     has_entered_actions,
     lookups_for,
@@ -40,6 +42,7 @@ _NARROWED = (
     "half_hourly_demand",
     "group_takes",
 )
+_UNNARROWED = [name for name in ALWAYS_READ if name not in _NARROWED]
 _RELATED_TIME = (RELATED_PERIODS + 1) * PERIOD_LENGTH
 
 
@@ -48,7 +51,7 @@ def read_periods(day: date, periods: range, as_of: int | None, rule_sets: Sequen
     narrowing: dict[str, dict[str, Any]] = {
         name: {"settlement_period__range": (periods[0], periods[-1])} for name in _NARROWED
     }
-    frames = read_sources(ALWAYS_READ, day, day, as_of, narrowing)
+    frames = _read_unnarrowed(day, as_of) | read_sources(["published_stack"], day, day, as_of, narrowing)
     needed = needed_by(rule_sets)
     lacks_a_stack = frames["published_stack"]["settlement_period"].n_unique() < len(periods)
     if lacks_a_stack or has_entered_actions(frames):
@@ -58,6 +61,12 @@ def read_periods(day: date, periods: range, as_of: int | None, rule_sets: Sequen
     if lacks_a_stack and _is_unlike_its_day(day, as_of, frames):
         return read_day(day, as_of, *rule_sets, prices_only=True)
     return assemble(frames, cache(lambda other: read_periods(other, periods, as_of, rule_sets)))
+
+
+@kept_until_changed([SOURCES[name] for name in _UNNARROWED], most=4)
+def _read_unnarrowed(day: date, as_of: int | None) -> dict[str, pl.DataFrame]:
+    """A reader steps through a day's periods, and tries rule after rule on each."""
+    return read_sources(_UNNARROWED, day, day, as_of)
 
 
 def _is_unlike_its_day(day: date, as_of: int | None, frames: dict[str, pl.DataFrame]) -> bool:

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from settlement.inputs import PERIODS
 from settlement.pricing.periods import PERIOD_CODE
 from settlement.schema import PERIOD_KEY
 
@@ -10,12 +11,18 @@ Lacking = dict[str, pl.DataFrame]
 
 
 def periods_in(*frames: pl.DataFrame) -> pl.DataFrame:
-    return pl.concat(frame.select(PERIOD_KEY) for frame in frames).filter(PERIOD_CODE.is_first_distinct())
+    if not (keys := [frame.select(PERIOD_KEY) for frame in frames if frame.height]):
+        return PERIODS.empty()
+    return pl.concat(keys).filter(PERIOD_CODE.is_first_distinct())
 
 
 def within(frame: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    if frame.is_empty():  # as most are, and a join has a fixed cost
+        return frame
     return frame.join(periods, on=PERIOD_KEY, how="semi", maintain_order="left")
 
 
 def outside(frame: pl.DataFrame, periods: pl.DataFrame) -> pl.DataFrame:
+    if frame.is_empty() or periods.is_empty():
+        return frame
     return frame.join(periods, on=PERIOD_KEY, how="anti", maintain_order="left")

@@ -38,16 +38,14 @@ def assemble_stacks(inputs: MarketInputs, rules: Rules, choices: Choices) -> Sta
     volumes = accept_volumes(*curves, periods=covered) if any(map(len, curves)) else _no_volumes()
     raw = covered.clear() if choices.stack_source is StackSource.PUBLISHED else covered
     raw = outside(raw, published_periods).with_columns(stack_source=pl.lit(StackSource.RAW.value))
-    is_needed = raw.height or entered.height
-    built = build_actions(volumes, inputs.adjustments, rules) if is_needed else ACTIONS.empty()
-    held = pl.concat(
-        [
-            published.with_columns(published=True, entered=False, needs_multiplier=False),
-            within(emergency.without_acceptances(built, entered), raw).with_columns(
-                published=False, entered=False, needs_multiplier=pl.col("acceptance_number").is_not_null()
-            ),
-        ]
-    )
+    held = published.with_columns(published=True, entered=False, needs_multiplier=False)
+    built = ACTIONS.empty()
+    if raw.height or entered.height:
+        built = build_actions(volumes, inputs.adjustments, rules)
+        from_raw_data = within(emergency.without_acceptances(built, entered), raw).with_columns(
+            published=False, entered=False, needs_multiplier=pl.col("acceptance_number").is_not_null()
+        )
+        held = pl.concat([held, from_raw_data])
     actions, lacking = emergency.add_instructions(held, built, inputs)
     periods = pl.concat([published_periods, _priceable(raw, inputs, choices)]).sort(PERIOD_KEY)
     return Stacks(actions, periods, volumes, lacking)

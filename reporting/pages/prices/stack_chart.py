@@ -109,7 +109,9 @@ def _pieces(stack: pl.DataFrame, *, is_repriced: bool) -> pl.DataFrame:
         )
         .unpivot(index=~pl.selectors.digit(), variable_name="fate", value_name="width")
         .filter(pl.col("width").abs() > DUST)
-        .with_columns(fate, price=price)
+        # A unit's acceptances at one price stand side by side, so they are drawn as one.
+        .group_by("is_bid", fate, "source_id", "origin", "name", price=price, maintain_order=True)
+        .agg(pl.col("width").sum())
     )
     expense = pl.when("is_bid").then(-pl.col("price")).otherwise("price")
     return (

@@ -19,7 +19,7 @@ from reporting.pages.kit.time_axis import TimeAxis
 from reporting.runs.models import RunDay
 from settlement.calendar import PERIOD_START
 
-_MOST_ACTIONS = 150
+_MOST_ACTIONS = 100
 _FLAGS = {
     "so_flag": "SO",
     "cadl_flag": "CADL",

@@ -85,7 +85,7 @@ def test_a_long_stack_lists_first_the_action_that_set_the_price(client):
     store(STACK, *(action(5, offer, acceptance_number=offer) for offer in range(1, 321)))
     page = client.get(f"/prices/{DAY}/1/").text
     assert '<tbody><tr class="marked">' in page
-    assert "170 more rows" in page
+    assert "220 more rows" in page
 
 
 def test_an_entered_instruction_and_its_replacement_are_shown_as_such(client):
